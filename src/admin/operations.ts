@@ -1,8 +1,9 @@
 import { getMeters } from './get-meters';
 import { deleteRole } from './groups/delete-role';
+import { getRole } from './groups/get-role';
 import { listRoles } from './groups/list-roles';
 import { putRole } from './groups/put-role';
-import { deleteTeam, listTeams, putTeam } from './groups/teams';
+import { deleteTeam, getTeam, listTeams, putTeam } from './groups/teams';
 import { listAudit } from './history/audit';
 import { listChanges } from './history/list-changes';
 import { listEvents, listOrgEvents } from './history/list-events';
@@ -13,8 +14,10 @@ import { listKeys } from './keys/list-keys';
 import { whoAmI } from './keys/who-am-i';
 import { listOrgs } from './list-orgs';
 import { deleteMember } from './members/delete-member';
+import { getMember } from './members/get-member';
 import { listMembers } from './members/list-members';
 import { memberPermissions } from './members/member-permissions';
+import { patchMember } from './members/patch-member';
 import { putMember } from './members/put-member';
 import { deleteRules } from './rules/delete-rules';
 import { editRules } from './rules/edit-rules';
@@ -31,13 +34,17 @@ export const adminOperations = [
   revertChange,
   listOrgs,
   listMembers,
+  getMember,
   putMember,
+  patchMember,
   deleteMember,
   memberPermissions,
   listTeams,
+  getTeam,
   putTeam,
   deleteTeam,
   listRoles,
+  getRole,
   putRole,
   deleteRole,
   getSettings,

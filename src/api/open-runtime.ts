@@ -6,6 +6,7 @@ import { systemClock, type Clock } from '../core/clock';
 import type { Logger } from '../core/logger';
 import { createPolicy } from '../engine/create-policy';
 import { Ledger } from '../ledger/ledger';
+import { upgradeShares } from '../ledger/upgrade-shares';
 import { LongLists } from '../operation/long-lists';
 import type { Runtime } from '../operation/runtime';
 import { DecisionLog } from '../security/decision-log';
@@ -56,6 +57,7 @@ export async function openRuntime(options: RuntimeOptions): Promise<OpenRuntime>
         : keep(await DecisionLog.open(options.decisionLog, logger));
     const store = keep(await openStore(location, { logger }));
     const ledger = keep(await Ledger.open({ store, policy, clock, logger, maxStalenessMs }));
+    await upgradeShares(ledger);
     const meters = new Meters(ledger);
     const rateLimits = new RateLimits(options, clock);
     const services = {

@@ -11,6 +11,7 @@ import { may, userOf } from './rights';
 import { rulesNaming } from './rules-naming';
 import { editAsset, saveVersion } from './save-asset';
 import { shareRule } from './sharing/shares';
+import { partnersOf } from '../ledger/partners';
 
 async function requireFreeId(context: WriteContext, address: AssetAddress): Promise<void> {
   const { org, type, id } = address;
@@ -29,6 +30,21 @@ async function requireFreeId(context: WriteContext, address: AssetAddress): Prom
       `Rules already name the ${named(address)}, so this needs share on it.`,
     );
   }
+}
+
+/** The creator's ownership is a share, unless they have no membership that it could end with. */
+function addOwner(
+  { engine, residents, change }: WriteContext,
+  asset: AssetAddress,
+  user: string,
+): void {
+  const { org } = asset;
+  const home = [org, ...partnersOf(residents, org)].find((each) => engine.isMember(user, each));
+  const rule = {
+    ...shareRule(asset, userSubject(user), 'owner'),
+    partner: home === org ? undefined : home,
+  };
+  change.rules.add(rule, home === undefined ? SOURCE.api : SOURCE.assets);
 }
 
 /** Adds an asset, owned by its creator, to the change. `place` counts the change's new assets. */
@@ -64,6 +80,6 @@ export async function addAsset(
   await kind.begin?.(context, asset, fields);
   await editAsset(context, kind, asset, fields);
   saveVersion(context, asset);
-  change.rules.add(shareRule(asset, userSubject(user), 'owner'), SOURCE.assets);
+  addOwner(context, asset, user);
   return asset;
 }

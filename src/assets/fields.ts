@@ -2,9 +2,13 @@ import { z } from 'zod';
 import { LIMITS } from '../core/limits';
 import { listOf } from '../core/list-of';
 import { textUpTo } from '../core/text';
-import { Id, Name, RuleValue } from '../policy/names';
+import { Id, Name, RuleValue, segmentFault } from '../policy/names';
+import { ifMatch } from '../operation/preconditions';
 
 export const assetAddress = { org: Name, id: Id };
+
+/** For a write to one asset, which goes ahead only at the version that `If-Match` names. */
+export const assetEdit = { ...assetAddress, ...ifMatch };
 
 const described = {
   description: textUpTo(LIMITS.descriptionLength).optional(),
@@ -13,21 +17,12 @@ const described = {
 
 /** The fields that every type of asset is created with. */
 export const newAssetFields = {
-  id: Id.refine((id) => id !== '.' && id !== '..', 'cannot stand in a URL')
+  id: Id.refine((id) => segmentFault(id) === undefined, 'cannot stand in a URL')
     .optional()
     .describe('By default, a new UUID.'),
   name: RuleValue,
   ...described,
 };
-
-export const ifMatch = {
-  if_match: z
-    .string()
-    .max(LIMITS.nameLength)
-    .optional()
-    .describe('The `ETag`, or `version`, that the edit is based on.'),
-};
-export const IF_MATCH_HEADER = { if_match: 'If-Match' };
 
 /** The fields that can be changed in every type of asset. */
 export const patchFields = {

@@ -1,5 +1,7 @@
+import { Problem } from '../core/errors';
 import type { ReadContext } from '../operation/context';
-import type { Asset, AssetAddress } from './asset';
+import { matchesTag } from '../operation/preconditions';
+import { named, type Asset, type AssetAddress } from './asset';
 import { assetOf } from './asset-document';
 import { absent, requireRight } from './rights';
 
@@ -13,13 +15,24 @@ export async function requireAsset(
   return assetOf(document);
 }
 
+/** Refuses an edit that was based on another version. `ifMatch` lists entity tags, or is `*`. */
+export function requireVersion(asset: Asset, ifMatch: string | undefined): void {
+  if (ifMatch === undefined || matchesTag(ifMatch, String(asset.version))) return;
+  throw new Problem(
+    'precondition_failed',
+    `The ${named(asset)} is now at version ${asset.version}.`,
+  );
+}
+
 /** Fetches an asset on which the caller may do the action, or refuses. */
 export async function openAsset(
   context: ReadContext,
   address: AssetAddress,
   action: string,
+  ifMatch?: string,
 ): Promise<Asset> {
   const asset = await requireAsset(context, address);
   requireRight(context, asset, action);
+  requireVersion(asset, ifMatch);
   return asset;
 }

@@ -1,6 +1,7 @@
 import { LIMITS } from '../core/limits';
 import { command } from '../operation/operation';
-import { assetAddress, IF_MATCH_HEADER } from './fields';
+import { IF_MATCH_HEADER } from '../operation/preconditions';
+import { assetAddress } from './fields';
 import type { AssetKind } from './kinds/kind';
 import { openAsset } from './open-asset';
 import { patchWith, type PatchFields } from './revise-asset';

@@ -8,16 +8,17 @@ import type { Document, DocumentQuery } from '../store/document';
 import { tooMuchAtOnce } from '../store/gather-documents';
 import type { Asset } from './asset';
 import { documentOf, LABEL } from './asset-document';
-import { assetAddress } from './fields';
+import { assetEdit } from './fields';
 import type { AssetKind } from './kinds/kind';
 import { openAsset } from './open-asset';
 import { mayAll } from './rights';
 import type { OperationFor } from './typed-for';
 import { viewAsset } from './view-assets';
 import { ItemView } from './view-schemas';
+import { IF_MATCH_HEADER } from '../operation/preconditions';
 
 const input = z.strictObject({
-  ...assetAddress,
+  ...assetEdit,
   index: z.int().min(0).describe('Its new place, from 0. Past the end means last.'),
   tag: RuleValue.optional().describe('Count only the assets with this tag.'),
 });
@@ -55,10 +56,11 @@ export function reorderAsset<Kind extends AssetKind>(
     route: `POST /v1/orgs/:org/${kind.plural}/:id/reorder`,
     summary: `Moves a ${type} in the org's order. Needs \`update\` on it and on all that shift.`,
     access: { user: true },
+    headers: IF_MATCH_HEADER,
     input,
     output: ItemView,
-    async run(context, { org, id, index, tag }) {
-      const asset = await openAsset(context, { org, type, id }, 'update');
+    async run(context, { org, id, if_match, index, tag }) {
+      const asset = await openAsset(context, { org, type, id }, 'update', if_match);
       const { tags, archived } = asset.content;
       if (tag !== undefined && !tags.includes(tag))
         throw invalidField('tag', `is not a tag of this ${type}`);

@@ -1,9 +1,9 @@
 import { timestamp } from '../core/clock';
-import { Problem } from '../core/errors';
 import type { WriteContext } from '../operation/context';
-import { named, type Asset } from './asset';
+import { type Asset } from './asset';
 import type { CommonFields } from './fields';
 import type { AssetKind } from './kinds/kind';
+import { requireVersion } from './open-asset';
 import { userOf } from './rights';
 import { editAsset, saveVersion } from './save-asset';
 
@@ -24,16 +24,6 @@ export async function reviseAsset(
   if (JSON.stringify(next.content) === JSON.stringify(asset.content)) return asset;
   saveVersion(context, next);
   return next;
-}
-
-/** Refuses an edit that was based on another version. `ifMatch` lists entity tags, or is `*`. */
-export function requireVersion(asset: Asset, ifMatch: string | undefined): void {
-  const tags = ifMatch?.split(',').map((tag) => tag.trim().replace(/^(?:W\/)?"(.*)"$/, '$1'));
-  if (!tags || ifMatch?.trim() === '*' || tags.includes(String(asset.version))) return;
-  throw new Problem(
-    'precondition_failed',
-    `The ${named(asset)} is now at version ${asset.version}.`,
-  );
 }
 
 export type PatchFields = CommonFields & { if_match?: string | undefined };

@@ -1,6 +1,6 @@
 import { Problem } from '../core/errors';
 import type { Question } from '../engine/engine';
-import type { Context } from '../operation/context';
+import { guard, type Context } from '../operation/context';
 import { named, type AssetAddress } from './asset';
 
 /** The bundles that a share may give, each including the one before. */
@@ -31,7 +31,13 @@ export function may(
   action: string,
   standings?: Standings,
 ): boolean {
-  return context.engine.check(questionOn(context, asset, action, standings)).allowed;
+  const question = questionOn(context, asset, action, standings);
+  return context.engine.check(question).allowed && isOpenToUser(context, question);
+}
+
+/** A user who is served as a visitor must not get around their own denies that way. */
+function isOpenToUser({ engine, caller: { demotedUser } }: Context, question: Question): boolean {
+  return demotedUser === undefined || engine.check({ ...question, user: demotedUser }).allowed;
 }
 
 /** The assets on which the caller may do the action, decided in one batch. */
@@ -43,7 +49,10 @@ export function whichMay<A extends AssetAddress>(
 ): A[] {
   const questions = assets.map((asset) => questionOn(context, asset, action, standings));
   const decisions = context.engine.checkAll(questions);
-  return assets.filter((_, index) => decisions[index]?.allowed);
+  const allowed = questions.map(
+    (question, index) => decisions[index]?.allowed && isOpenToUser(context, question),
+  );
+  return assets.filter((_, index) => allowed[index]);
 }
 
 /** Whether the caller may do the action, and so also `read`, on every one of the assets. */
@@ -72,11 +81,15 @@ export function unreadable(context: Context, asset: AssetAddress): Problem {
 }
 
 export function requireRead(context: Context, asset: AssetAddress, standings?: Standings): void {
-  if (!may(context, asset, 'read', standings)) throw unreadable(context, asset);
+  guard(context, () => {
+    if (!may(context, asset, 'read', standings)) throw unreadable(context, asset);
+  });
 }
 
 /** Every action on an asset also needs `read`. */
 export function requireRight(context: Context, asset: AssetAddress, action: string): void {
   requireRead(context, asset);
-  if (!may(context, asset, action)) throw forbidden(asset, action);
+  guard(context, () => {
+    if (!may(context, asset, action)) throw forbidden(asset, action);
+  });
 }

@@ -1,4 +1,5 @@
 import type { WriteContext } from '../operation/context';
+import { requireSegment } from '../policy/names';
 import type { Asset } from './asset';
 import { documentOf, partOf } from './asset-document';
 import type { CommonFields } from './fields';
@@ -14,6 +15,9 @@ export async function editAsset(
   const { content } = next;
   content.name = fields.name ?? content.name;
   content.description = fields.description ?? content.description;
+  for (const [index, tag] of fields.tags?.entries() ?? []) {
+    requireSegment(`tags.${index}`, tag, () => content.tags.includes(tag));
+  }
   content.tags = [...new Set(fields.tags ?? content.tags)];
   content.archived = fields.archived ?? content.archived;
   await kind.edit?.(context, next, fields);

@@ -30,6 +30,8 @@ function stubOf({ id, type, content }: Asset): Stub {
 
 function summaryOf(context: Context, asset: Asset, standings?: Standings): Summary {
   const { type, id, content } = asset;
+  // A link shows a chart. The statement behind it would show the org's tables, and its literals.
+  const showsOrigin = content.sql !== undefined && may(context, asset, 'read', { privately: true });
   return {
     id,
     name: content.name,
@@ -45,8 +47,8 @@ function summaryOf(context: Context, asset: Asset, standings?: Standings): Summa
     updated_at: asset.updated_at,
     ...viewLink(context.engine, asset),
     chart_config: content.chart_config,
-    sql: content.sql,
-    data_source: content.data_source,
+    sql: showsOrigin ? content.sql : undefined,
+    data_source: showsOrigin ? content.data_source : undefined,
     config: content.config,
   };
 }

@@ -1,4 +1,3 @@
-import { Problem } from '../core/errors';
 import { SETTINGS, type Settings } from '../ledger/resident-kinds';
 import type { Residents } from '../ledger/residents';
 import { within } from './addresses';
@@ -10,12 +9,11 @@ export class Allowlists {
 
   constructor(private readonly residents: Residents) {}
 
-  require({ address }: Caller, org: string): void {
+  admits({ address }: Caller, org: string): boolean {
     const settings = this.residents.get(SETTINGS, org, org);
-    if (!settings || settings.ip_allowlist.length === 0) return;
+    if (!settings || settings.ip_allowlist.length === 0) return true;
     const allows = this.tests.get(settings) ?? within(settings.ip_allowlist);
     this.tests.set(settings, allows);
-    if (!allows(address))
-      throw new Problem('forbidden', "The org's IP allowlist does not hold your address.");
+    return allows(address);
   }
 }

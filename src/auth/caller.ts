@@ -26,6 +26,8 @@ export interface Caller {
   /** The key or token is the user's own, and speaks for nobody else. */
   readonly personal?: boolean | undefined;
   readonly address?: string | undefined;
+  /** A user who is served as a visitor, being outside the org's allowlist. Their denies still bind. */
+  readonly demotedUser?: string | undefined;
 }
 
 /** All that a user's own key or token can have. */

@@ -15,7 +15,7 @@ export class LinkPasswords {
   constructor(private readonly limit: RateLimit) {}
 
   async opens(
-    { address, user = '', personal }: Caller,
+    { address, demotedUser = '', user = demotedUser, personal }: Caller,
     given: string,
     hash: string,
   ): Promise<boolean> {

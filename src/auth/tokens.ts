@@ -1,9 +1,10 @@
-import type { JWTPayload, JWTVerifyGetKey } from 'jose';
+import type { JWTVerifyResult, JWTVerifyGetKey } from 'jose';
 import { z } from 'zod';
 import type { Clock } from '../core/clock';
 import { messageOf, Problem } from '../core/errors';
 import { isSecureUrl } from '../core/urls';
 import { exactNameFault } from '../policy/names';
+import { isObject } from 'node:util';
 
 /** Asymmetric only: with a shared secret, a public key could be made to sign. */
 const ALGORITHMS = [
@@ -65,6 +66,22 @@ function refusal(error: unknown): Problem {
   );
 }
 
+/** Users can often type these in themselves. Each has a claim `…_verified` that says if it was checked. */
+const SELF_ASSERTED = ['email', 'phone_number'];
+
+/** An issuer signs other things with the same keys, such as the notice that a user has logged out. */
+function isForAccess({ payload, protectedHeader }: JWTVerifyResult): boolean {
+  const isOtherType = /^(application\/)?(?!application\/|at\+|id_token\+).+\+jwt$/i.test(
+    protectedHeader.typ ?? '',
+  );
+  // `events` marks a security event token, whatever its header says. Keycloak puts its `typ` here.
+  return (
+    !isOtherType &&
+    !isObject(payload.events) &&
+    !/^(logout|refresh|offline)$/i.test(String(payload.typ))
+  );
+}
+
 /** Verifies users' OIDC access tokens. */
 export class Tokens {
   private keys: Promise<JWTVerifyGetKey> | undefined;
@@ -75,25 +92,34 @@ export class Tokens {
   ) {}
 
   async verify(token: string): Promise<{ user: string; expiresAt: number }> {
-    const { exp = 0, [this.options.userClaim]: user } = await this.claimsOf(token).catch(
-      (error: unknown) => {
-        throw refusal(error);
-      },
-    );
-    if (typeof user === 'string' && exactNameFault(user) === undefined)
-      return { user, expiresAt: exp * 1000 };
-    throw new Problem(
-      'unauthenticated',
-      `The token's claim ${this.options.userClaim} is not a user's id.`,
-    );
+    const verified = await this.verifySignature(token).catch((error: unknown) => {
+      throw refusal(error);
+    });
+    if (!isForAccess(verified))
+      throw new Problem('unauthenticated', 'The token is not an access token.');
+
+    const { userClaim } = this.options;
+    const {
+      exp = 0,
+      [userClaim]: user,
+      [`${userClaim}_verified`]: isVerified = true,
+    } = verified.payload;
+    if (typeof user !== 'string' || exactNameFault(user) !== undefined) {
+      throw new Problem('unauthenticated', `The token's claim ${userClaim} is not a user's id.`);
+    }
+    // Some issuers send the flag as text.
+    if (SELF_ASSERTED.includes(userClaim) && isVerified !== true && isVerified !== 'true') {
+      throw new Problem('unauthenticated', `The token's claim ${userClaim} has not been verified.`);
+    }
+    return { user, expiresAt: exp * 1000 };
   }
 
-  private async claimsOf(token: string): Promise<JWTPayload> {
+  private async verifySignature(token: string): Promise<JWTVerifyResult> {
     const { jwtVerify } = await import('jose');
     const { issuer, audience } = this.options;
     const keyFor: JWTVerifyGetKey = async (...sought) =>
       (await (this.keys ??= this.openKeys()))(...sought);
-    const { payload } = await jwtVerify(token, keyFor, {
+    return jwtVerify(token, keyFor, {
       issuer,
       audience,
       algorithms: ALGORITHMS,
@@ -101,7 +127,6 @@ export class Tokens {
       clockTolerance: SKEW_SECONDS,
       currentDate: new Date(this.clock()),
     });
-    return payload;
   }
 
   private async openKeys(): Promise<JWTVerifyGetKey> {

@@ -1,9 +1,11 @@
 import type { z } from 'zod';
 import { Problem } from '../core/errors';
-import type { Question } from '../engine/engine';
+import type { Match, Question } from '../engine/engine';
 import { confine } from '../operation/confine';
-import type { Context } from '../operation/context';
+import { guard, type Context } from '../operation/context';
 import type { DecisionView } from './decision-view';
+import { READ } from '../engine/decision';
+import { Sight } from '../engine/sight';
 
 export type Answer = z.output<typeof DecisionView>;
 
@@ -13,10 +15,17 @@ export function askable<Q extends Pick<Question, 'user' | 'org'>>(
   question: Q,
 ): Q {
   const { personal = false, user } = context.caller;
-  confine(context, question.org, personal);
+  guard(context, () => confine(context, question.org, personal));
   if (!personal) return question;
   if ((question.user ?? user) === user) return { ...question, user };
   throw new Problem('forbidden', "A user's own key or token asks only about that user.");
+}
+
+/** What a caller with their own key or token may be told of. A service may be told of anything. */
+export function sightOf({ engine, caller }: Context, org: string): Sight | undefined {
+  return caller.personal && caller.user !== undefined
+    ? new Sight(engine, caller.user, org)
+    : undefined;
 }
 
 /** Answers a caller's question. Every route that gives decisions does so through here. */
@@ -31,7 +40,13 @@ export function decide(
   let answer: Answer;
   if (explain) {
     const { matches, ...decision } = engine.lists.explain(question, at);
-    answer = { ...decision, rules: matches };
+    const sight = sightOf(context, question.org);
+    // Whoever has the id of an object with an open link can read it, so nothing is left to hide.
+    const isShown = ({ rule }: Match) =>
+      !sight ||
+      sight.seesObject({ type: question.type, id: rule.id }) ||
+      engine.check({ ...question, owner: undefined, action: READ }, at).allowed;
+    answer = { ...decision, rules: matches.filter(isShown) };
   } else answer = engine.check(question, at);
   services.meters.countDecision(answer);
   if (services.decisionLog?.write(caller, question, answer, at, revision) === false) {

@@ -1,4 +1,6 @@
 import type { Clock } from '../core/clock';
+import { lastEnd, type Sourced, membershipBehind, isLive } from '../policy/rule';
+import { userSubject } from '../policy/subject';
 import type { Decision, Engine, Lists, Question, Rules } from './engine';
 import type { Judge } from './judge';
 import type { View } from './memory/memory';
@@ -21,6 +23,15 @@ export abstract class BaseEngine implements Engine {
   abstract check(question: Question, at?: number): Decision;
   abstract isMember(user: string, org: string, at?: number): boolean;
   abstract actionsOf(action: string): readonly string[];
+
+  memberUntil(user: string, org: string): number {
+    return lastEnd(this.rules.find({ kind: 'membership', org, subject: userSubject(user) }));
+  }
+
+  isInForce(rule: Sourced, at = this.clock()): boolean {
+    const needed = membershipBehind(rule);
+    return isLive(rule, at) && (!needed || this.isMember(needed.user, needed.org, at));
+  }
 
   checkAll(questions: readonly Question[]): Decision[] {
     const at = this.clock();

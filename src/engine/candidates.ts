@@ -49,8 +49,11 @@ export function* candidateIds(engine: Engine, question: Omit<Question, 'id' | 'o
 export function* candidateUsers(engine: Engine, question: Omit<Question, 'user'>): Names {
   const { org, type } = question;
   const subjects = new Set<string>();
-  for (const { subject, effect } of permissionsOn(engine, org, type, idsFor(question))) {
-    if (effect === 'allow')
+  const needed = engine.actionsOf(question.action);
+  const mayHelp = (action: string) =>
+    action === ANY || engine.actionsOf(action).some((each) => needed.includes(each));
+  for (const { subject, effect, action } of permissionsOn(engine, org, type, idsFor(question))) {
+    if (effect === 'allow' && mayHelp(action))
       subjects.add(isContainerType(prefixOf(subject)) ? STANDING.members : subject);
     yield;
   }

@@ -1,5 +1,6 @@
 import type { Clash } from '../policy/clashes';
 import type { Delta, Permission, Rule, Sourced } from '../policy/rule';
+import type { Period } from './period';
 
 export type { Clash };
 
@@ -19,6 +20,9 @@ export interface Question {
   /** Disregard what `anyone` and `link` are allowed. Their denies still count. */
   privately?: boolean | undefined;
 }
+
+/** The part of a question that is about the object. */
+export type Target = Pick<Question, 'type' | 'id' | 'owner' | 'link' | 'privately'>;
 
 export interface Decision {
   readonly allowed: boolean;
@@ -47,9 +51,11 @@ export type Found<F extends RuleFilter> = Sourced<
 export interface Rules {
   readonly size: number;
   /** The stored rule with the same identity. */
-  get(rule: Rule): Sourced | undefined;
+  get<R extends Rule>(rule: R): Sourced<Extract<Rule, { kind: R['kind'] }>> | undefined;
   /** In no order. With an org and a subject, a group or an object, it costs what it finds. */
   find<const F extends RuleFilter>(filter: F): Iterable<Found<F>>;
+  /** The denies that name this very subject and org. Its allows, however many, cost nothing. */
+  deniesOf(subject: string, org: string): Iterable<Sourced<Permission>>;
   /** In a fixed order, starting after the given rule, which need not exist any more. */
   list(filter: RuleFilter, after: Rule | undefined, limit: number): Promise<Sourced[]>;
   /** The rules whose expiry is at or before the given time. */
@@ -62,11 +68,27 @@ export interface Match {
   via: string[];
 }
 
+/** How one check will be answered as rules expire, if nothing else changes. */
+export interface Forecast {
+  allowed: Period;
+  denied: Period;
+  /** Each allow that matches, and when it does, whatever is denied. */
+  allows: { rule: Sourced<Permission>; during: Period }[];
+}
+
+/** One user's access in one org, from some moment on. Not to be kept past a change of the rules. */
+export interface Timeline {
+  readonly membership: Period;
+  /** For a plain action. */
+  forecast(target: Target, action: string): Forecast;
+}
+
 /** What lists and explanations are made from. Only the index can give it. */
 export interface Lists {
   /** Every subject that the user stands for, containers apart, with the chain that leads to it. */
   subjectsOf(user: string | undefined, org: string): Map<string, string[]>;
-  /** The live permissions that a subject holds in an org, those for every org included. */
+  timelineOf(user: string, org: string, from: number): Timeline;
+  /** The permissions in force that a subject holds in an org, those for every org included. */
   heldBy(subject: string, org: string): Sourced<Permission>[];
   /** The decision, with every permission that matches, the deciding one first. */
   explain(question: Question, at?: number): Decision & { matches: Match[] };
@@ -93,6 +115,10 @@ export interface Engine {
   checkAll(questions: readonly Question[]): Decision[];
   /** Whether the user has a live membership in the org. */
   isMember(user: string, org: string, at?: number): boolean;
+  /** When the user's last membership in the org ends or ended; `-Infinity` if they have none. */
+  memberUntil(user: string, org: string): number;
+  /** Whether a stored rule counts: it has not expired and, if it is a share, its holder has not left. */
+  isInForce(rule: Sourced, at?: number): boolean;
   /** The plain actions of a bundle; for a plain action, itself. */
   actionsOf(action: string): readonly string[];
 }

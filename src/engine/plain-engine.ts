@@ -1,7 +1,7 @@
 import { DefaultRoleManager } from 'casbin';
 import { Problem } from '../core/errors';
 import { LIMITS } from '../core/limits';
-import { expiryOf, type Permission, type Rule } from '../policy/rule';
+import { endOf, membershipBehind, type Permission, type Sourced } from '../policy/rule';
 import { isContainerType, prefixOf } from '../policy/rule-mistake';
 import { STANDING, userSubject } from '../policy/subject';
 import { BaseEngine } from './base-engine';
@@ -31,11 +31,10 @@ class LiveRules {
   from = -Infinity;
   until = Infinity;
 
-  constructor(rules: Iterable<Rule>, at: number) {
-    const permissions: Permission[] = [];
+  constructor(rules: Iterable<Sourced>, at: number) {
+    const permissions: Sourced<Permission>[] = [];
     for (const rule of rules) {
-      const expiry = expiryOf(rule);
-      const end = expiry === undefined ? Infinity : Date.parse(expiry);
+      const end = endOf(rule);
       if (end <= at) {
         this.from = Math.max(this.from, end);
         continue;
@@ -56,10 +55,17 @@ class LiveRules {
 
     // Rules have no order, so under an effect that takes the first match, denies come first.
     const denies = permissions.filter((rule) => rule.effect === 'deny');
-    const allows = permissions.filter((rule) => rule.effect === 'allow');
+    const allows = permissions.filter((rule) => {
+      const needed = membershipBehind(rule);
+      return rule.effect === 'allow' && (!needed || this.isMember(needed.user, needed.org));
+    });
     this.rows = [...denies, ...allows].map(rowOf);
     this.privateRows = this.rows.filter(([sub = ''], i) => i < denies.length || !isPublic(sub));
     this.inherited = allows.filter((rule) => isContainerType(prefixOf(rule.subject)));
+  }
+
+  isMember(user: string, org: string): boolean {
+    return this.g.members.get(org)?.has(userSubject(user)) ?? false;
   }
 }
 
@@ -88,7 +94,7 @@ export class PlainEngine extends BaseEngine {
   }
 
   isMember(user: string, org: string, at = this.clock()): boolean {
-    return this.liveAt(at).g.members.get(org)?.has(userSubject(user)) ?? false;
+    return this.liveAt(at).isMember(user, org);
   }
 
   actionsOf(action: string, at = this.clock()): readonly string[] {

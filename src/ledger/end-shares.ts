@@ -1,62 +1,66 @@
 import { inSlices } from '../core/slices';
 import type { Engine } from '../engine/engine';
-import { SEPARATOR, SOURCE, type Delta } from '../policy/rule';
-import { nameIn, userSubject } from '../policy/subject';
-import { mayHoldShares, partnersOf, type ResidentReader } from './partners';
+import { membershipBehind, SEPARATOR, SOURCE, type Delta } from '../policy/rule';
+import { nameIn } from '../policy/subject';
+import { partnersOf, type ResidentReader } from './partners';
 import type { RuleEdits } from './rule-edits';
 
-/** The policy and the settings as a change will leave them, and the change's edits. */
+// The engine stops counting a share the moment its holder leaves. Removing the share as well is what
+// keeps it from counting again if they come back.
+
+/** The policy on both sides of a change, the settings before it, and its edits. */
 export interface Ending {
+  before: Engine;
   after: Engine;
   residents: ResidentReader;
   edits: RuleEdits;
 }
 
-function removeShares({ after, edits }: Ending, user: string, org: string): void {
-  const subject = userSubject(user);
-  for (const share of after.rules.find({ kind: 'permission', org, subject, source: SOURCE.assets }))
-    edits.remove(share);
-}
-
-function removeGuestShares(ending: Ending, user: string, org: string): void {
-  if (!mayHoldShares(ending.after, ending.residents, user, org)) removeShares(ending, user, org);
+/** Removes the shares that a subject has in `host` as a member of `home`. */
+function removeShares(
+  { before, after, edits }: Ending,
+  subject: string,
+  host: string,
+  home: string,
+): void {
+  const filter = { kind: 'permission', org: host, subject, source: SOURCE.assets } as const;
+  for (const share of before.rules.find(filter)) {
+    // The change may have made it an ordinary rule.
+    const left = after.rules.get(share);
+    if (left && membershipBehind(left)?.org === home) edits.remove(share);
+  }
 }
 
 /**
- * Takes away the shares of each user whose last membership in an org the delta ends, its partners'
+ * Removes the shares of each user whose last membership in an org the delta ends, those from partners
  * too. One whose memberships had all expired has left already, even if the delta takes them back in.
  */
-export async function endSharesOfLeavers(
-  ending: Ending,
-  before: Engine,
-  delta: Delta,
-): Promise<void> {
+export async function endSharesOfLeavers(ending: Ending, delta: Delta): Promise<void> {
+  const { before, after } = ending;
   const seen = new Set<string>();
   await inSlices([...delta.removed, ...delta.added], (rule) => {
     if (rule.kind !== 'membership') return;
     const { subject, org } = rule;
     const user = nameIn(subject, 'user');
-    if (user === undefined || seen.size === seen.add(org + SEPARATOR + user).size) return;
-    const [hadMembership] = before.rules.find({ kind: 'membership', org, subject });
-    if (!hadMembership || (before.isMember(user, org) && ending.after.isMember(user, org))) return;
-    removeShares(ending, user, org);
-    for (const partner of partnersOf(ending.residents, org)) {
-      if (!mayHoldShares(before, ending.residents, user, partner))
-        removeShares(ending, user, partner);
-      else removeGuestShares(ending, user, partner);
+    const key = org + SEPARATOR + subject;
+    if (user === undefined || seen.has(key)) return;
+    seen.add(key);
+    // `after` is asked first, so that a membership which expires between the two counts as left.
+    if (after.isMember(user, org) && before.isMember(user, org)) return;
+    for (const host of [org, ...partnersOf(ending.residents, org)]) {
+      removeShares(ending, subject, host, org);
     }
   });
 }
 
-/** Takes away what each of two orgs that are partners no more has shared with the other's members. */
+/** Removes what each of two orgs that are no longer partners has shared with the other's members. */
 export async function endSharesBetween(ending: Ending, a: string, b: string): Promise<void> {
-  for (const [host, guest] of [
+  for (const [host, home] of [
     [a, b],
     [b, a],
   ] as const) {
-    await inSlices(ending.after.rules.find({ kind: 'membership', org: guest }), ({ subject }) => {
-      const user = nameIn(subject, 'user');
-      if (user !== undefined) removeGuestShares(ending, user, host);
-    });
+    await inSlices(ending.before.rules.find({ kind: 'membership', org: home }), ({ subject }) =>
+      removeShares(ending, subject, host, home),
+    );
   }
 }

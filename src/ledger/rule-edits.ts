@@ -1,5 +1,13 @@
-import { expiryOf, isOfOrg, ruleKey, type Delta, type Rule, type Sourced } from '../policy/rule';
-import type { Rules } from '../engine/engine';
+import {
+  isOfOrg,
+  partnerOf,
+  ruleKey,
+  sameTerms,
+  type Delta,
+  type Rule,
+  type Sourced,
+} from '../policy/rule';
+import type { Engine } from '../engine/engine';
 import { inSlices } from '../core/slices';
 
 interface Edit {
@@ -10,19 +18,27 @@ interface Edit {
 
 function same(a: Sourced | undefined, b: Sourced | undefined): boolean {
   if (a === undefined || b === undefined) return a === b;
-  return a.source === b.source && expiryOf(a) === expiryOf(b);
+  return sameTerms(a, b);
 }
 
 /** The net effect of any number of adds and removes on the stored rules. */
 export class RuleEdits {
   private readonly edits = new Map<string, Edit>();
 
-  constructor(private readonly rules: Rules) {}
+  constructor(private readonly engine: Engine) {}
 
-  /** Adds the rule or sets its expiry. A rule that exists keeps its source. */
-  add(rule: Rule, source: string): void {
+  /**
+   * Adds the rule or sets its expiry. A rule that is in force keeps its source and its partner.
+   * Returns the source that the rule then has.
+   */
+  add(rule: Rule, source: string): string {
     const edit = this.editOf(rule);
-    edit.wanted = { ...rule, source: edit.wanted?.source ?? source };
+    const { stored, wanted } = edit;
+    const hasLapsed = stored && wanted === stored && !this.engine.isInForce(stored);
+    const kept = hasLapsed ? undefined : wanted;
+    edit.wanted = { ...rule, source: kept?.source ?? source };
+    if (kept && edit.wanted.kind === 'permission') edit.wanted.partner = partnerOf(kept);
+    return edit.wanted.source;
   }
 
   /** As `add`, but a rule that exists passes to this source. */
@@ -73,7 +89,7 @@ export class RuleEdits {
     const key = ruleKey(rule);
     let edit = this.edits.get(key);
     if (!edit) {
-      const stored = this.rules.get(rule);
+      const stored = this.engine.rules.get(rule);
       edit = { stored, staged: stored, wanted: stored };
       this.edits.set(key, edit);
     }

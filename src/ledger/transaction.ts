@@ -4,6 +4,7 @@ import { casbinValues, type Delta, type Rule } from '../policy/rule';
 import { DocumentEdits } from './document-edits';
 import { endSharesOfLeavers } from './end-shares';
 import type { Memory } from './memory';
+import { requireRoutableNames } from './path-names';
 import { RuleEdits } from './rule-edits';
 
 /** Looks at a change before it commits, and gives what to do once it has. */
@@ -25,7 +26,7 @@ export class Transaction {
     private readonly draft: Draft,
     private readonly write: (transaction: Transaction) => Promise<number>,
   ) {
-    this.rules = new RuleEdits(memory.policy.engine.rules);
+    this.rules = new RuleEdits(memory.policy.engine);
     this.documents = new DocumentEdits(memory.residents);
     this.revision = memory.revision + 1;
   }
@@ -39,6 +40,8 @@ export class Transaction {
     const { draft, rules } = this;
     const delta = await rules.takeUnstaged();
     if (delta.added.length + delta.removed.length === 0) return draft.after;
+    const { policy, residents } = this.memory;
+    await requireRoutableNames(policy.engine.rules, delta, this.pathOf);
     await draft.stage(delta);
     const clashes = await draft.clashes();
     if (clashes.length > 0) {
@@ -50,8 +53,7 @@ export class Transaction {
       );
     }
     await endSharesOfLeavers(
-      { after: draft.after, residents: this.documents, edits: rules },
-      this.memory.policy.engine,
+      { before: policy.engine, after: draft.after, residents, edits: rules },
       delta,
     );
     await draft.stage(await rules.takeUnstaged());

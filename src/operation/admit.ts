@@ -9,11 +9,16 @@ function requireScope(caller: Caller, scope: Scope): void {
   if (!hasScope(caller, scope)) throw new Problem('forbidden', `This needs the scope ${scope}.`);
 }
 
+export function admitsVisitors({ access }: Operation): boolean {
+  return typeof access === 'object' && access.visitor === true;
+}
+
 /** Refuses a caller who may not use the operation with any input. */
-export function requireAccess({ access, name }: Operation, caller: Caller): void {
+export function requireAccess(operation: Operation, caller: Caller): void {
+  const { access, name } = operation;
   if (access === 'open') return;
   if (!caller.signedIn) {
-    if (typeof access === 'object' && access.visitor) return;
+    if (admitsVisitors(operation)) return;
     throw new Problem('unauthenticated', 'This needs a key: send "Authorization: Bearer KEY".');
   }
   if (access === 'signed in') return;

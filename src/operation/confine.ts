@@ -7,6 +7,10 @@ export function outsideOrg({ org = '' }: Caller): Problem {
   return new Problem('forbidden', `This key is bound to the org ${quoted(org)}.`);
 }
 
+export function outsideAllowlist(): Problem {
+  return new Problem('forbidden', "The org's IP allowlist does not hold your address.");
+}
+
 /** Refuses a key that is bound to another org, and a user at an address that the org does not allow. */
 export function confine(
   { caller, services }: Context,
@@ -14,5 +18,5 @@ export function confine(
   isUsers = caller.user !== undefined,
 ): void {
   if (caller.org !== undefined && caller.org !== org) throw outsideOrg(caller);
-  if (isUsers) services.allowlists.require(caller, org);
+  if (isUsers && !services.allowlists.admits(caller, org)) throw outsideAllowlist();
 }

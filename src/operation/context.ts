@@ -40,6 +40,17 @@ export interface Context {
   clock: Clock;
   logger: Logger;
   services: Services;
+  /** In an operation that reads: the guards that have admitted the caller so far. */
+  passedGuards?: (() => void)[];
+}
+
+/**
+ * Runs a check that throws to refuse the caller. An operation that reads can outlast a revocation,
+ * so there the check runs again just before the answer.
+ */
+export function guard({ passedGuards }: Context, check: () => void): void {
+  check();
+  passedGuards?.push(check);
 }
 
 export interface ReadContext extends Context {

@@ -1,10 +1,11 @@
 import type { Caller } from '../auth/caller';
+import { isProblem } from '../core/errors';
 import { parse, parseInSlices } from '../core/parse';
 import { quoted } from '../core/text';
 import { exactNameFault } from '../policy/names';
 import { newAdmins } from '../security/new-admins';
-import { requireAccess } from './admit';
-import { confine, outsideOrg } from './confine';
+import { admitsVisitors, requireAccess } from './admit';
+import { confine, outsideAllowlist, outsideOrg } from './confine';
 import type { Context, ReadContext } from './context';
 import type { Operation } from './operation';
 import type { Runtime } from './runtime';
@@ -18,15 +19,20 @@ export function orgIn({ org }: Readonly<Input>): string | undefined {
   return typeof org === 'string' && exactNameFault(org) === undefined ? org : undefined;
 }
 
-/** Authorizes the call against memory as it is now. */
-function begin(runtime: Runtime, operation: Operation, caller: Caller, { org }: Input): Context {
+/** Authorizes the call against memory as it is now. `actor` is whom the operation is then run for. */
+function begin(
+  runtime: Runtime,
+  operation: Operation,
+  caller: Caller,
+  { org }: Input,
+  actor = caller,
+): Context {
   const { ledger, authenticator, clock, logger, services } = runtime;
   if (!operation.evenIfStale) ledger.assertFresh();
   requireAccess(operation, authenticator.confirm(caller));
-
   const { engine, residents, history, revision } = ledger;
   const context = {
-    caller,
+    caller: actor,
     operation: operation.name,
     engine,
     residents,
@@ -37,13 +43,30 @@ function begin(runtime: Runtime, operation: Operation, caller: Caller, { org }: 
     services,
   };
   const isUsers =
-    operation.access === 'decision' ? caller.personal === true : caller.user !== undefined;
+    operation.access === 'decision' ? actor.personal === true : actor.user !== undefined;
   if (typeof org === 'string') confine(context, org, isUsers);
   else if (caller.org !== undefined && !operation.confinesItself) throw outsideOrg(caller);
   return context;
 }
 
-/** Reads for a caller of an operation, whose key, scope, org and address are checked anew. */
+/** An allowlist does not bind visitors, so a user outside it may still have what a visitor would. */
+function demoted(
+  { services }: Runtime,
+  operation: Operation,
+  caller: Caller,
+  input: Input,
+): Caller | undefined {
+  const org = orgIn(input);
+  if (!admitsVisitors(operation) || caller.user === undefined || org === undefined)
+    return undefined;
+  if (services.allowlists.admits(caller, org)) return undefined;
+  return { ...caller, user: undefined, demotedUser: caller.user };
+}
+
+/**
+ * Reads for a caller of an operation. Whatever admits them (key, scope, org, address, and the
+ * operation's own guards) is checked before the work, and again before its result or error is given.
+ */
 export function readAs<T>(
   runtime: Runtime,
   operation: Operation,
@@ -51,9 +74,21 @@ export function readAs<T>(
   input: Input,
   work: (context: ReadContext) => Promise<T>,
 ): Promise<T> {
-  return runtime.ledger.read((documents) =>
-    work({ ...begin(runtime, operation, caller, input), documents }),
-  );
+  return runtime.ledger.read(async (documents) => {
+    const visitor = demoted(runtime, operation, caller, input);
+    const authorize = () => begin(runtime, operation, caller, input, visitor);
+    const context = authorize();
+    const passedGuards: (() => void)[] = [authorize];
+    try {
+      try {
+        return await work({ ...context, documents, passedGuards });
+      } finally {
+        for (const check of passedGuards) check();
+      }
+    } catch (error) {
+      throw visitor && isProblem(error, 'not_found') ? outsideAllowlist() : error;
+    }
+  });
 }
 
 async function read(

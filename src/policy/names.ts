@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { LIMITS } from '../core/limits';
 import { ANY, OWN } from './rule';
+import { invalidField } from '../core/errors';
 
 const CONTROL = /\p{Cc}/u;
 /** Most names are printable ASCII, which this one test settles in place of four. */
@@ -25,6 +26,19 @@ export function nameFault(name: string): string | undefined {
 export function exactNameFault(name: string): string | undefined {
   if (name === ANY || name === OWN) return `must name one thing, which "${name}" does not`;
   return nameFault(name);
+}
+
+/** Why a name cannot be given to something new that routes will have in their path. */
+export function segmentFault(name: string): string | undefined {
+  return name === '.' || name === '..'
+    ? `cannot be "${name}", which a URL's path drops`
+    : undefined;
+}
+
+/** Refuses such a name, unless it is in use already and so must stay open to edits. */
+export function requireSegment(field: string, name: string, isInUse: () => boolean): void {
+  const fault = segmentFault(name);
+  if (fault !== undefined && !isInUse()) throw invalidField(field, fault);
 }
 
 /** A string schema that refuses whatever `faultOf` finds a fault in. */

@@ -44,7 +44,11 @@ const stored = { expires_at: text.optional(), source: text };
 /** A rule as it is listed. */
 export const RuleView = z
   .discriminatedUnion('kind', [
-    z.object({ ...permission, ...stored }),
+    z.object({
+      ...permission,
+      ...stored,
+      partner: text.optional().describe("On a guest's share: the org that it came through."),
+    }),
     z.object({ ...membership, ...stored }),
     z.object({ ...bundle, source: text }),
   ])

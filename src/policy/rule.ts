@@ -1,3 +1,5 @@
+import { nameIn } from './subject';
+
 export interface Permission {
   kind: 'permission';
   subject: string;
@@ -8,6 +10,8 @@ export interface Permission {
   effect: 'allow' | 'deny';
   /** As `Date.prototype.toISOString` writes it. */
   expires_at?: string | undefined;
+  /** Only on a guest's share: the partner org that it came through. */
+  partner?: string | undefined;
 }
 
 export interface Membership {
@@ -61,7 +65,7 @@ export function casbinValues(rule: Rule): string[] {
 /** Joins names without ambiguity, since no name holds a control character. */
 export const SEPARATOR = '\u001f';
 
-/** A rule's identity, of which its source and its expiry are no part. */
+/** A rule's identity, of which its source, its expiry and its partner are no part. */
 export function ruleKey(rule: Rule): string {
   return casbinValues(rule).join(SEPARATOR);
 }
@@ -70,9 +74,48 @@ export function expiryOf(rule: Rule): string | undefined {
   return rule.kind === 'bundle' ? undefined : rule.expires_at;
 }
 
-export function isLive(rule: Rule, now: number): boolean {
+/** When a rule expires, in milliseconds since the epoch; `Infinity` if it never does. */
+export function endOf(rule: Rule): number {
   const expiry = expiryOf(rule);
-  return expiry === undefined || Date.parse(expiry) > now;
+  return expiry === undefined ? Infinity : Date.parse(expiry);
+}
+
+/** When the last of some rules expires; `-Infinity` if there are none. */
+export function lastEnd(rules: Iterable<Rule>): number {
+  let last = -Infinity;
+  for (const rule of rules) last = Math.max(last, endOf(rule));
+  return last;
+}
+
+export function partnerOf(rule: Rule): string | undefined {
+  return rule.kind === 'permission' ? rule.partner : undefined;
+}
+
+/** Whether two rules with one identity also agree in everything else that is stored. */
+export function sameTerms(a: Sourced, b: Sourced): boolean {
+  return a.source === b.source && expiryOf(a) === expiryOf(b) && partnerOf(a) === partnerOf(b);
+}
+
+/**
+ * For a share with a user, the membership that it depends on: the share counts only while that user
+ * is a member of that org. Any other rule depends on none.
+ */
+export function membershipBehind(rule: Sourced): { user: string; org: string } | undefined {
+  if (rule.kind !== 'permission' || rule.source !== SOURCE.assets) return undefined;
+  const user = rule.effect === 'allow' ? nameIn(rule.subject, 'user') : undefined;
+  return user === undefined ? undefined : { user, org: rule.partner ?? rule.org };
+}
+
+export function isLive(rule: Rule, now: number): boolean {
+  return endOf(rule) > now;
+}
+
+/** One org's part of some rules, which does not name its partners. With no org given, all of them. */
+export function rulesOfOrg(rules: readonly Sourced[], org: string | undefined): Sourced[] {
+  if (org === undefined) return [...rules];
+  return rules
+    .filter((rule) => isOfOrg(rule, org))
+    .map((rule) => (partnerOf(rule) === undefined ? rule : { ...rule, partner: undefined }));
 }
 
 /** Whether a rule belongs to the org alone. With no org given, every rule does. */

@@ -1,8 +1,10 @@
+import { entryOf } from '../core/collections';
 import { inSlices } from '../core/slices';
 import { Affected } from '../engine/difference/affected';
 import { BothSides } from '../engine/difference/both-sides';
 import type { Engine } from '../engine/engine';
-import { ANY, type Delta, type Rule } from '../policy/rule';
+import { ANY, SEPARATOR, type Delta, type Rule } from '../policy/rule';
+import { STANDING } from '../policy/subject';
 
 /** Judged by what the user may do, whatever their roles are called. */
 function isAdmin(engine: Engine, user: string, org: string): boolean {
@@ -11,6 +13,20 @@ function isAdmin(engine: Engine, user: string, org: string): boolean {
   return (
     may('manage_members', 'org', org) || may('manage_roles', 'org', org) || may('share', 'metric')
   );
+}
+
+/** Whether taking a rule away can give anything: it is a deny, a bundle, or leads to a deny. */
+function mayLiftADeny(sides: BothSides): (rule: Rule) => boolean {
+  const known = new Map<string, boolean>();
+  return (rule) => {
+    if (rule.kind !== 'membership') return rule.kind === 'bundle' || rule.effect === 'deny';
+    const { group, org } = rule;
+    return entryOf(known, org + SEPARATOR + group, () =>
+      [...sides.above(group, org), STANDING.members].some(
+        (subject) => sides.deniesOf(subject, org).length > 0,
+      ),
+    );
+  };
 }
 
 function mayMakeAdmins(rule: Rule): boolean {
@@ -29,11 +45,12 @@ export async function newAdmins(
   after: Engine,
   delta: Delta,
 ): Promise<Map<string, string[]>> {
+  const sides = new BothSides(before, after);
   const relevant = {
     added: delta.added.filter(mayMakeAdmins),
-    removed: delta.removed.filter(mayMakeAdmins),
+    removed: delta.removed.filter(mayMakeAdmins).filter(mayLiftADeny(sides)),
   };
-  const { usersByOrg } = await Affected.by(new BothSides(before, after), relevant);
+  const { usersByOrg } = await Affected.by(sides, relevant);
   const found = new Map<string, string[]>();
   const pairs = [...usersByOrg].flatMap(([org, users]) =>
     [...users].map((user) => [org, user] as const),

@@ -1,7 +1,7 @@
 import { Problem } from '../core/errors';
 
 /** The format that this program reads and writes. An empty store has format 0. */
-export const FORMAT = 1;
+export const FORMAT = 2;
 
 /** What a database says of itself. Of one in a newer format, only the format is known. */
 export interface StoreState {

@@ -31,7 +31,7 @@ export async function migrateUp<Step>(store: Database<Step>, logger: Logger): Pr
     const step = store.migrations[from]?.up;
     if (step === undefined) return { from: first.format, to: from };
     await store.move({ from, to, step, confirm: () => Promise.resolve() });
-    if (from > 0) logger.info({ store: store.description, from, to }, 'migrated the store');
+    if (first.format > 0) logger.info({ store: store.description, from, to }, 'migrated the store');
   }
 }
 

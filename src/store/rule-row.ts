@@ -1,9 +1,28 @@
 import { Problem } from '../core/errors';
 import { ruleFromValues } from '../policy/from-values';
-import { casbinValues, SOURCE, type Rule, type Sourced } from '../policy/rule';
+import { exactNameFault } from '../policy/names';
+import {
+  casbinValues,
+  expiryOf,
+  membershipBehind,
+  partnerOf,
+  SOURCE,
+  type Rule,
+  type Sourced,
+} from '../policy/rule';
 
 /** The columns that Casbin's adapters keep a rule in. */
 export const RULE_COLUMNS = ['ptype', 'v0', 'v1', 'v2', 'v3', 'v4', 'v5'] as const;
+
+/** What is stored with a rule beside its Casbin values. */
+export const EXTRA_COLUMNS = ['source', 'expires_at', 'partner'] as const;
+
+export const ROW_COLUMNS = [...RULE_COLUMNS, ...EXTRA_COLUMNS] as const;
+
+/** A value for each of `ROW_COLUMNS`, empty where the rule has none. */
+export function rowValues(rule: Sourced): string[] {
+  return [...columnValues(rule), rule.source, expiryOf(rule) ?? '', partnerOf(rule) ?? ''];
+}
 
 /** A value for each of `RULE_COLUMNS`, empty where the rule has none. */
 export function columnValues(rule: Rule): string[] {
@@ -19,7 +38,7 @@ export function unreadableRule(row: unknown, fault: string): Problem {
   );
 }
 
-/** From `RULE_COLUMNS`, then the source and the expiry, any of which may be empty. */
+/** The reverse of `rowValues`. Cells that are missing at the end count as empty. */
 export function ruleFromRow(cells: readonly string[], row: unknown): Sourced {
   const width = RULE_COLUMNS.length;
   let end = width;
@@ -28,5 +47,12 @@ export function ruleFromRow(cells: readonly string[], row: unknown): Sourced {
   if ('message' in rule) throw unreadableRule(row, `${rule.path}: ${rule.message}`);
   const sourced = rule as Sourced;
   sourced.source = cells[width] || SOURCE.api;
-  return sourced;
+  const partner = cells[width + 2];
+  if (!partner) return sourced;
+  if (sourced.kind !== 'permission' || !membershipBehind(sourced)) {
+    throw unreadableRule(row, 'partner: only a share with a user has one');
+  }
+  const fault = exactNameFault(partner);
+  if (fault !== undefined) throw unreadableRule(row, `partner: ${fault}`);
+  return { ...sourced, partner };
 }

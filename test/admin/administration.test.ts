@@ -70,9 +70,7 @@ describeEachStore((newLocation) => {
     expect(await putRole({ permissions: [allow('full_access', 'm')], inherits: ['querier'] })).toBe(
       200,
     );
-    expect(await statusOf(ana().put('members/cy', { roles: ['viewer'], teams: ['owners'] }))).toBe(
-      403,
-    );
+    expect(await statusOf(ana().patch('members/ana', { teams: ['owners'] }))).toBe(403);
     expect(await statusOf(ana().put('members/cy', { roles: ['data_admin'] }))).toBe(403);
     expect(await statusOf(ana().put('members/cy', { roles: ['r'] }))).toBe(200);
   });

@@ -77,7 +77,8 @@ test('each operation refuses no credentials, each other scope, a key of another 
         server.withKey(foreign, isForUsers(operation) ? 'ana' : undefined),
         [403, 404],
       );
-    if (scope !== 'check' && !/s\.list$/.test(name) && name !== 'metrics.get')
+    const isForViewers = /s\.list$|^(metrics|members|teams|roles)\.get$/.test(name);
+    if (scope !== 'check' && !isForViewers)
       await expectStatus('cy', server.withKey(keys.act_as, 'cy'), [403]);
     if (isForUsers(operation) && scope)
       await expectStatus('dee', server.withKey(keys.act_as, 'dee'), [403]);

@@ -61,13 +61,13 @@ describeEachStore((newLocation) => {
     const store = await open(location);
     const descent = withDatabase(location, silentLogger, (database) => {
       const move = async (wanted) => {
-        if (wanted.to === 0) await write(store, { added: [permission('a')] });
+        if (wanted.from === FORMAT) await write(store, { added: [permission('a')] });
         await database.move(wanted);
       };
       return migrateDown({ ...database, move }, { to: 0, mayDestroyData: false });
     });
     await expect(descent).rejects.toThrow(/would destroy/);
-    expect(await rulesIn(store)).toEqual([permission('a')]);
+    expect(await rulesIn(await open(location))).toEqual([permission('a')]);
   });
 
   test('down refuses a format that is not behind the present one, or not a number', async () => {

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { SOURCE } from '../../src/policy/rule';
+import { membershipBehind, SOURCE } from '../../src/policy/rule';
 
 const one = fc.constantFrom;
 
@@ -33,7 +33,13 @@ const permission = (effect, action) =>
     ...stored,
   });
 
-export const allow = permission('allow', one('read', ...PLAIN_ACTIONS, ...BUNDLES, '*'));
+/** Some of the shares with users are a guest's. */
+export const allow = fc
+  .tuple(
+    permission('allow', one('read', ...PLAIN_ACTIONS, ...BUNDLES, '*')),
+    one(undefined, ...ORGS),
+  )
+  .map(([rule, partner]) => (partner && membershipBehind(rule) ? { ...rule, partner } : rule));
 export const deny = permission('deny', one(...PLAIN_ACTIONS, '*'));
 
 const inherited = fc

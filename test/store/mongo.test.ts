@@ -4,6 +4,7 @@ import { MongoClient, ObjectId } from 'mongodb';
 import { silentLogger } from '../../src/core/logger';
 import { packagePath } from '../../src/core/package-path';
 import { casbinValues } from '../../src/policy/rule';
+import { FORMAT } from '../../src/store/format';
 import { collectionsOf, HEAD } from '../../src/store/mongo/collections';
 import { encodeValue, rowOf } from '../../src/store/mongo/rule-encoding';
 import { describeWithMongo, freshMongoUri } from '../support/mongo';
@@ -72,10 +73,10 @@ describeWithMongo('the MongoDB store', () => {
 
   test('a newer format is refused, by an instance that is already running too', async () => {
     const { location, store, head } = await storeWithOneRule();
-    await head.updateOne(HEAD, { $set: { format: 2 } });
-    await expect(open(location)).rejects.toThrow(/format 2, newer/);
-    await expect(store.head()).rejects.toThrow(/format 2, newer/);
-    await expect(store.commit(commitAt(2))).rejects.toThrow(/format 2, newer/);
+    await head.updateOne(HEAD, { $set: { format: FORMAT + 1 } });
+    await expect(open(location)).rejects.toThrow(`format ${FORMAT + 1}, newer`);
+    await expect(store.head()).rejects.toThrow(`format ${FORMAT + 1}, newer`);
+    await expect(store.commit(commitAt(2))).rejects.toThrow(`format ${FORMAT + 1}, newer`);
   });
 
   test('a rule that cannot be read is named, not skipped', async () => {

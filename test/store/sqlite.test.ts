@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { FORMAT } from '../../src/store/format';
 import { Connection } from '../../src/store/sqlite/connection';
 import { DATABASE_FILE } from '../../src/store/sqlite/open';
 import { temporaryFolders } from '../support/mongo';
@@ -47,10 +48,10 @@ test('a folder that cannot be made, or a file that is not our database, is refus
 
 test('a newer format is refused, by an instance that is already running too', async () => {
   const { dataDir, store, database } = await storeWithOneRule();
-  await database.exec('PRAGMA user_version = 2');
-  await expect(open({ dataDir })).rejects.toThrow(/format 2, newer/);
-  await expect(store.head()).rejects.toThrow(/format 2, newer/);
-  await expect(store.commit(commitAt(2))).rejects.toThrow(/format 2, newer/);
+  await database.exec(`PRAGMA user_version = ${FORMAT + 1}`);
+  await expect(open({ dataDir })).rejects.toThrow(`format ${FORMAT + 1}, newer`);
+  await expect(store.head()).rejects.toThrow(`format ${FORMAT + 1}, newer`);
+  await expect(store.commit(commitAt(2))).rejects.toThrow(`format ${FORMAT + 1}, newer`);
 });
 
 test('a rule that cannot be read is named, not skipped', async () => {

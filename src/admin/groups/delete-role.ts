@@ -9,17 +9,20 @@ import { commitAdministration } from '../guards/commit-administration';
 import { requireOrgRight } from '../guards/org-right';
 import { previewOptions, PreviewView } from '../rules/preview';
 import { removeGroup } from './remove-group';
-import { permissionsOfRole, roleAddress } from './role-view';
+import { permissionsOfRole, requireRoleAsRead, roleAddress } from './role-view';
+import { IF_MATCH_HEADER, ifMatch } from '../../operation/preconditions';
 
 export const deleteRole = command({
   name: 'roles.delete',
   route: 'DELETE /v1/orgs/:org/roles/:role',
   summary: 'Deletes a role with its assignments, in this org alone. Needs `manage_roles`.',
   access: { user: true, service: 'rules:write' },
-  input: z.strictObject({ ...roleAddress, ...previewOptions }),
+  headers: IF_MATCH_HEADER,
+  input: z.strictObject({ ...roleAddress, ...ifMatch, ...previewOptions }),
   output: PreviewView.optional(),
   async run(context, { org, role, ...options }) {
     requireOrgRight(context, org, 'manage_roles');
+    requireRoleAsRead(context, org, role, options);
     if (permissionsOfRole(context, ANY, role).length > 0) {
       throw new Problem(
         'conflict',

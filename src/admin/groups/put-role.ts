@@ -7,7 +7,7 @@ import { Time } from '../../core/time';
 import { ROLE } from '../../ledger/resident-kinds';
 import type { WriteContext } from '../../operation/context';
 import { command } from '../../operation/operation';
-import { RuleId, RuleValue } from '../../policy/names';
+import { requireSegment, RuleId, RuleValue } from '../../policy/names';
 import { expiryOf, isLive, ruleKey, SOURCE, type Permission } from '../../policy/rule';
 import { ruleMistake } from '../../policy/rule-mistake';
 import { Effect } from '../../policy/rule-schema';
@@ -19,7 +19,17 @@ import { indexRules } from '../rules/index-rules';
 import { previewOptions, PreviewView } from '../rules/preview';
 import { inheritRoles } from './inherit';
 import { GroupNames } from './memberships';
-import { permissionsOfRole, roleAddress, RoleView, viewRole } from './role-view';
+import {
+  permissionsOfRole,
+  requireRoleAsRead,
+  roleAddress,
+  roleExists,
+  TaggedRoleView,
+  viewRole,
+} from './role-view';
+import { hasRule } from '../../ledger/path-names';
+import { PRECONDITION_HEADERS, preconditions, tagIn, withTag } from '../../operation/preconditions';
+import { warned, withWarnings } from '../../operation/warnings';
 
 const PermissionInput = z.strictObject({
   type: RuleValue,
@@ -28,6 +38,18 @@ const PermissionInput = z.strictObject({
   effect: Effect,
   expires_at: Time.optional().describe('By default, one that the role has keeps its expiry.'),
 });
+
+function* ignoredAmong(
+  { engine, clock }: WriteContext,
+  wanted: readonly Permission[],
+): Generator<string> {
+  for (const [index, rule] of wanted.entries()) {
+    const held = engine.rules.get(rule);
+    if (held?.source === SOURCE.assets && isLive(held, clock())) {
+      yield `permissions.${index} was ignored: the role has it as a share, which stays as it is.`;
+    } else if (!isLive(rule, clock())) yield `permissions.${index} has already expired.`;
+  }
+}
 
 /** Makes the role's permissions exactly these, and gives those that are new or have a new expiry. */
 function setPermissions(
@@ -59,6 +81,7 @@ export const putRole = command({
   summary:
     "Sets a role's permissions in this org. Needs `manage_roles`, and all that is put into it.",
   access: { user: true, service: 'rules:write' },
+  headers: PRECONDITION_HEADERS,
   input: z.strictObject({
     ...roleAddress,
     permissions: listOf(PermissionInput, LIMITS.permissionsPerRole),
@@ -66,12 +89,17 @@ export const putRole = command({
       'The roles that it includes. They change only when given.',
     ),
     description: textUpTo(LIMITS.noteLength).optional(),
+    ...preconditions,
     ...previewOptions,
   }),
-  output: RoleView.extend(PreviewView.partial().shape),
+  output: TaggedRoleView.extend({ ...PreviewView.partial().shape, ...warned }),
+  etag: tagIn,
   async run(context, { org, role, permissions, inherits, description, ...options }) {
     const { change, residents } = context;
     requireOrgRight(context, org, 'manage_roles');
+    requireRoleAsRead(context, org, role, options);
+    requireSegment('org', org, () => hasRule(context.engine.rules, { org }));
+    requireSegment('role', role, () => roleExists(context, org, role));
     const subject = roleSubject(role);
     const wanted = permissions.map((permission, index): Permission => {
       const rule = { kind: 'permission', subject, org, ...permission } as const;
@@ -82,17 +110,20 @@ export const putRole = command({
     const { pathOf } = await indexRules(wanted, 'permissions');
     change.pathOf = (rule) => pathOf(rule) || 'inherits';
 
-    const added = setPermissions(context, org, role, wanted);
+    const warnings = [...ignoredAmong(context, wanted)];
+    const allows = setPermissions(context, org, role, wanted).filter(
+      ({ effect }) => effect === 'allow',
+    );
     await holdAll(
       context,
       org,
-      added.filter(({ effect }) => effect === 'allow'),
+      allows.map((rule) => ({ ...rule, source: SOURCE.api })),
     );
     if (inherits) await inheritRoles(context, org, subject, inherits);
     change.documents.set(ROLE, org, role, {
       description: description ?? residents.get(ROLE, org, role)?.description,
     });
     const shown = await commitAdministration(context, org, options);
-    return { ...viewRole(context, org, role), ...shown };
+    return { ...withTag(viewRole(context, org, role)), ...shown, ...withWarnings(warnings) };
   },
 });

@@ -7,6 +7,15 @@ import { ANY, isLive, SOURCE, type Permission, type Sourced } from '../../policy
 import { Effect } from '../../policy/rule-schema';
 import { roleSubject } from '../../policy/subject';
 import { liveMemberships, namesOf } from './memberships';
+import { quoted } from '../../core/text';
+import {
+  tagged,
+  Preconditions,
+  requirePreconditions,
+  withTag,
+} from '../../operation/preconditions';
+import { hasOrgRight, objectsSeen } from '../guards/org-right';
+import { isNamed } from './remove-group';
 
 export const roleAddress = { org: Name, role: Name };
 
@@ -44,8 +53,10 @@ export function permissionsOfRole(
 }
 
 export function viewRole(context: Context, org: string, name: string): z.output<typeof RoleView> {
+  // Whoever may set a role's permissions must see them all, since they are set as a whole.
+  const isSeen = hasOrgRight(context, org, 'manage_roles') ? () => true : objectsSeen(context, org);
   const permissionsIn = (ruleOrg: string) =>
-    sortRules(permissionsOfRole(context, ruleOrg, name)).map(
+    sortRules(permissionsOfRole(context, ruleOrg, name).filter(isSeen)).map(
       ({ type, id, action, effect, expires_at }) => ({ type, id, action, effect, expires_at }),
     );
   const inherited = liveMemberships(context, { org, subject: roleSubject(name) }).map(
@@ -58,4 +69,22 @@ export function viewRole(context: Context, org: string, name: string): z.output<
     global_permissions: permissionsIn(ANY),
     inherits: namesOf(inherited, 'role'),
   };
+}
+
+export const TaggedRoleView = RoleView.extend(tagged);
+
+export function roleExists({ engine, residents }: Context, org: string, name: string): boolean {
+  const isDescribed = residents.get(ROLE, org, name) !== undefined;
+  return isDescribed || [org, ANY].some((of) => isNamed(engine, of, roleSubject(name)));
+}
+
+export function requireRoleAsRead(
+  context: Context,
+  org: string,
+  name: string,
+  given: Preconditions,
+): void {
+  requirePreconditions(given, `role ${quoted(name)}`, () =>
+    roleExists(context, org, name) ? withTag(viewRole(context, org, name)) : undefined,
+  );
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Context } from '../../operation/context';
-import { command, query } from '../../operation/operation';
+import { command, instant, query } from '../../operation/operation';
 import { pageFrom, pageOf, paging } from '../../operation/page';
 import { Name } from '../../policy/names';
 import { teamSubject } from '../../policy/subject';
@@ -10,7 +10,21 @@ import { previewOptions, PreviewView } from '../rules/preview';
 import { groupNames } from './group-names';
 import { inheritRoles } from './inherit';
 import { GroupNames, liveMemberships, namesOf } from './memberships';
-import { removeGroup } from './remove-group';
+import { isNamed, removeGroup } from './remove-group';
+import { Problem } from '../../core/errors';
+import { quoted } from '../../core/text';
+import {
+  tagged,
+  withTag,
+  Preconditions,
+  requirePreconditions,
+  tagIn,
+  PRECONDITION_HEADERS,
+  preconditions,
+  IF_MATCH_HEADER,
+  ifMatch,
+} from '../../operation/preconditions';
+import { warned, withWarnings } from '../../operation/warnings';
 
 const teamAddress = { org: Name, team: Name };
 
@@ -33,6 +47,27 @@ function viewTeam(context: Context, org: string, name: string): z.output<typeof 
   };
 }
 
+const TaggedTeamView = TeamView.extend(tagged);
+
+function findTeam(
+  context: Context,
+  org: string,
+  name: string,
+): z.output<typeof TaggedTeamView> | undefined {
+  return isNamed(context.engine, org, teamSubject(name))
+    ? withTag(viewTeam(context, org, name))
+    : undefined;
+}
+
+function requireTeamAsRead(
+  context: Context,
+  org: string,
+  name: string,
+  given: Preconditions,
+): void {
+  requirePreconditions(given, `team ${quoted(name)}`, () => findTeam(context, org, name));
+}
+
 export const listTeams = query({
   name: 'teams.list',
   route: 'GET /v1/orgs/:org/teams',
@@ -47,19 +82,47 @@ export const listTeams = query({
   },
 });
 
+export const getTeam = instant({
+  name: 'teams.get',
+  route: 'GET /v1/orgs/:org/teams/:team',
+  summary: 'Gets a team, with an `ETag`. Needs `read`.',
+  access: { user: true, service: 'rules:read' },
+  input: z.strictObject(teamAddress),
+  output: TaggedTeamView,
+  etag: tagIn,
+
+  run(context, { org, team }) {
+    requireOrgRight(context, org, 'read');
+    const view = findTeam(context, org, team);
+    if (!view) throw new Problem('not_found', `The org has no ${teamSubject(team)}.`);
+    return view;
+  },
+});
+
 export const putTeam = command({
   name: 'teams.put',
   route: 'PUT /v1/orgs/:org/teams/:team',
   summary:
     'Sets the roles of a team. People join it through their own `teams`. Needs `manage_members`.',
   access: { user: true, service: 'rules:write' },
-  input: z.strictObject({ ...teamAddress, roles: GroupNames, ...previewOptions }),
-  output: TeamView.extend(PreviewView.partial().shape),
+  headers: PRECONDITION_HEADERS,
+  input: z.strictObject({ ...teamAddress, roles: GroupNames, ...preconditions, ...previewOptions }),
+  output: TaggedTeamView.extend({ ...PreviewView.partial().shape, ...warned }),
+  etag: tagIn,
+
   async run(context, { org, team, roles, ...options }) {
     requireOrgRight(context, org, 'manage_members');
+    requireTeamAsRead(context, org, team, options);
     await inheritRoles(context, org, teamSubject(team), roles);
+    const exists = isNamed(await context.change.preview(), org, teamSubject(team));
     const shown = await commitAdministration(context, org, options);
-    return { ...viewTeam(context, org, team), ...shown };
+    return {
+      ...withTag(viewTeam(context, org, team)),
+      ...shown,
+      ...withWarnings(
+        exists ? [] : ['A team is kept only while it has a role, a member or a permission.'],
+      ),
+    };
   },
 });
 
@@ -68,10 +131,12 @@ export const deleteTeam = command({
   route: 'DELETE /v1/orgs/:org/teams/:team',
   summary: 'Deletes a team with its memberships, roles and permissions. Needs `manage_members`.',
   access: { user: true, service: 'rules:write' },
-  input: z.strictObject({ ...teamAddress, ...previewOptions }),
+  headers: IF_MATCH_HEADER,
+  input: z.strictObject({ ...teamAddress, ...ifMatch, ...previewOptions }),
   output: PreviewView.optional(),
   async run(context, { org, team, ...options }) {
     requireOrgRight(context, org, 'manage_members');
+    requireTeamAsRead(context, org, team, options);
     removeGroup(context, org, teamSubject(team));
     return commitAdministration(context, org, options);
   },

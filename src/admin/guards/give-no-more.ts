@@ -1,54 +1,56 @@
 import { Problem } from '../../core/errors';
 import { quoted } from '../../core/text';
-import { excessOfAllows, excessOfChange, type Excess } from '../../engine/difference/escalation';
+import {
+  escalationByAllows,
+  escalationByChange,
+  type Escalation,
+} from '../../engine/difference/escalation';
+import { Sight } from '../../engine/sight';
 import type { WriteContext } from '../../operation/context';
-import { ANY, type Permission } from '../../policy/rule';
+import { ANY, type Permission, type Sourced } from '../../policy/rule';
 
-/** The object is named only if the caller may read it. */
-function refuse(
-  { engine, caller: { user } }: WriteContext,
-  org: string,
-  excess: Excess | undefined,
-): void {
-  if (!excess) return;
-  const { action, type, id, later } = excess;
-  const isKnown = id !== ANY && engine.check({ user, org, type, id, action: 'read' }).allowed;
-  const lack = later ? 'for longer than you hold it' : 'where you do not hold it';
+/** The user whose change must be vetted. A key that calls for itself may give anything. */
+function giverOf({ engine, caller: { user } }: WriteContext): string | undefined {
+  if (user === undefined || engine.isStandard) return user;
   throw new Problem(
-    'forbidden',
-    `This would give ${action} on ${isKnown ? `the ${type} ${quoted(id)},` : type} ${lack}.`,
+    'not_supported',
+    'Administration by users needs the standard model; use a key of its own.',
   );
+}
+
+function refusal({ gives, later }: Escalation, sight: Sight): Problem {
+  if (gives === 'membership') {
+    return new Problem(
+      'forbidden',
+      'This would keep someone a member for longer than you are one.',
+    );
+  }
+  const { action, type, id } = gives;
+  const object = id !== ANY && sight.seesObject(gives) ? `the ${type} ${quoted(id)},` : type;
+  const lack = later ? 'for longer than you hold it' : 'where you do not hold it';
+  return new Problem('forbidden', `This would give ${action} on ${object} ${lack}.`);
 }
 
 /** Nobody gains, through a user's administration, anything that this user does not hold. */
 export async function giveNoMore(context: WriteContext, org: string): Promise<void> {
   const { engine, change, clock } = context;
-  const { user } = context.caller;
+  const user = giverOf(context);
   if (user === undefined) return;
-  if (!engine.isStandard) {
-    throw new Problem(
-      'not_supported',
-      'Administration by users needs the standard model; use a key of its own.',
-    );
-  }
   const after = await change.preview();
-  refuse(
-    context,
-    org,
-    await excessOfChange(
-      { before: engine, after, delta: await change.rules.delta(), now: clock() },
-      user,
-    ),
-  );
+  const delta = await change.rules.delta();
+  const found = await escalationByChange({ before: engine, after, delta, org, now: clock() }, user);
+  if (found) throw refusal(found, new Sight(engine, user, org));
 }
 
 /** A user puts into a group only what they hold, even if nobody is in it yet. */
 export async function holdAll(
   context: WriteContext,
   org: string,
-  allows: readonly Permission[],
+  allows: readonly Sourced<Permission>[],
 ): Promise<void> {
-  const { engine, caller, clock } = context;
-  if (caller.user === undefined) return;
-  refuse(context, org, await excessOfAllows(engine, allows, caller.user, org, clock()));
+  const { engine, clock } = context;
+  const user = giverOf(context);
+  if (user === undefined) return;
+  const found = await escalationByAllows({ before: engine, org, now: clock() }, allows, user);
+  if (found) throw refusal(found, new Sight(engine, user, org));
 }

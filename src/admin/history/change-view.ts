@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { RevisionView } from '../../operation/revision';
-import { isOfOrg, type Sourced } from '../../policy/rule';
+import { rulesOfOrg } from '../../policy/rule';
 import { RuleView } from '../../policy/rule-schema';
 import type { Change } from '../../store/change';
 
@@ -37,15 +37,14 @@ export function viewChange(change: Change, org: string | undefined): ChangeView 
   // A note on a change to many orgs may speak of the others.
   const showsNote =
     org === undefined || (!isForeign && (change.orgs.length === 1 || change.actor.org === org));
-  const isOwn = (rule: Sourced) => isOfOrg(rule, org);
   return {
     revision: String(change.revision),
     at: change.at,
     operation: change.operation,
     actor: isForeign ? {} : { key, user, address },
     note: showsNote ? change.note : undefined,
-    added: change.added.filter(isOwn),
-    removed: change.removed.filter(isOwn),
+    added: rulesOfOrg(change.added, org),
+    removed: rulesOfOrg(change.removed, org),
     documents: change.documents
       .filter(
         (document) =>

@@ -7,10 +7,12 @@ import type { Engine } from '../../engine/engine';
 import { outsideOrg } from '../../operation/confine';
 import { command } from '../../operation/operation';
 import { Revision } from '../../operation/revision';
-import { casbinValues, expiryOf, isOfOrg, ruleKey, SOURCE, type Rule } from '../../policy/rule';
+import { casbinValues, isOfOrg, ruleKey, sameTerms, SOURCE, type Rule } from '../../policy/rule';
 import type { Change } from '../../store/change';
 import { changeOptions, changeRules, RuleChangeView } from '../rules/rule-change';
 import { homelessShare } from './share-conflict';
+import { UPGRADE } from '../../ledger/upgrade-shares';
+import { removedSince } from './removed-since';
 
 function cannot(why: string): Problem {
   return new Problem('conflict', `The change cannot be reverted: ${why}.`);
@@ -20,7 +22,7 @@ function overtaken(rule: Rule): Problem {
   return cannot(`later changes conflict with its rule ${casbinValues(rule).join(', ')}`);
 }
 
-function requireOnlyRules({ added, removed, documents }: Change): void {
+function requireOnlyRules({ operation, added, removed, documents }: Change): void {
   const rules = [...added, ...removed];
   if (documents.some(({ kind }) => AssetType.safeParse(kind).success))
     throw cannot('it also wrote an asset');
@@ -32,6 +34,7 @@ function requireOnlyRules({ added, removed, documents }: Change): void {
   ) {
     throw cannot('it also wrote a public link');
   }
+  if (operation === UPGRADE) throw cannot("it brought the store's rules up to date");
   if (rules.length === 0) throw cannot('it changed no rule');
 }
 
@@ -41,7 +44,7 @@ async function requireUntouched({ rules }: Engine, { added, removed }: Change): 
   await inSlices(added, (rule) => {
     left.add(ruleKey(rule));
     const now = rules.get(rule);
-    if (now?.source !== rule.source || expiryOf(now) !== expiryOf(rule)) throw overtaken(rule);
+    if (!now || !sameTerms(now, rule)) throw overtaken(rule);
   });
   await inSlices(removed, (rule) => {
     if (rules.get(rule) && !left.has(ruleKey(rule))) throw overtaken(rule);
@@ -68,6 +71,8 @@ export const revertChange = command({
 
     return changeRules(context, { ...options, note }, async () => {
       await requireUntouched(engine, old);
+      const gone = await removedSince(context, old);
+      if (gone) throw cannot(`it would give access again, and ${gone} has since been removed`);
       await inSlices(old.added, (rule) => change.rules.remove(rule));
       await inSlices(old.removed, (rule) => change.rules.adopt(rule, rule.source));
       const homeless = await homelessShare(context, old).catch((error: unknown) => {

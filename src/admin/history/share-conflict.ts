@@ -2,11 +2,10 @@ import { groupBy } from '../../core/collections';
 import { LIMITS } from '../../core/limits';
 import { AssetType, refKey } from '../../assets/asset';
 import { loadAssets } from '../../assets/load-assets';
-import { mayHoldShares } from '../../ledger/partners';
+import { partnersOf } from '../../ledger/partners';
 import type { WriteContext } from '../../operation/context';
-import { SOURCE, type Permission, type Sourced } from '../../policy/rule';
+import { membershipBehind, SOURCE, type Permission, type Sourced } from '../../policy/rule';
 import { isContainerType, prefixOf } from '../../policy/rule-mistake';
-import { nameIn } from '../../policy/subject';
 import type { Change } from '../../store/change';
 
 /** A share that the change removed, and that later changes have left no place for. */
@@ -42,9 +41,12 @@ export async function homelessShare(
     };
     const homeless = ofOrg.find((share) => {
       const { item, container } = refsOf(share);
-      const user = nameIn(share.subject, 'user');
+      const needed = membershipBehind(share);
       if (!asItWas(refKey(item))) return true;
-      if (user !== undefined) return !mayHoldShares(after, context.residents, user, org);
+      if (needed) {
+        const homes = [org, ...partnersOf(context.residents, org)];
+        return !homes.includes(needed.org) || !after.isMember(needed.user, needed.org);
+      }
       return (
         container &&
         !asItWas(refKey(container))?.content.items.some((held) => refKey(held) === refKey(item))

@@ -1,22 +1,46 @@
 import { z } from 'zod';
 import { Scope } from '../../ledger/resident-kinds';
+import type { Context } from '../../operation/context';
 import { instant } from '../../operation/operation';
+import { hasScope } from '../../auth/caller';
+import { compareText } from '../../core/text';
+import { userSubject } from '../../policy/subject';
 
 const name = z.string().optional();
+
+/** A service's key learns this of a user only if it may act for them. */
+function orgsOf({ caller, engine }: Context): string[] | undefined {
+  if (caller.user === undefined || !(caller.personal || hasScope(caller, 'act_as')))
+    return undefined;
+  const filter = {
+    kind: 'membership',
+    subject: userSubject(caller.user),
+    org: caller.org,
+  } as const;
+  const live = [...engine.rules.find(filter)].filter((rule) => engine.isInForce(rule));
+  return [...new Set(live.map(({ org }) => org))].sort(compareText);
+}
 
 export const whoAmI = instant({
   name: 'me',
   route: 'GET /v1/me',
-  summary: 'Says who the caller is taken to be.',
+  summary: 'Says who the caller is taken to be, and which orgs their user belongs to.',
   access: 'signed in',
   confinesItself: true,
   input: z.strictObject({}),
-  output: z.object({ scopes: z.array(Scope), key: name, org: name, user: name, address: name }),
-  run: ({ caller: { scopes, key, org, user, address } }) => ({
-    scopes: [...scopes],
-    key,
-    org,
-    user,
-    address,
+  output: z.object({
+    scopes: z.array(Scope),
+    key: name,
+    org: name,
+    user: name,
+    address: name,
+    orgs: z
+      .array(z.string())
+      .optional()
+      .describe('For a user: where they are a member. A bound key is told only of its own org.'),
   }),
+  run(context) {
+    const { scopes, key, org, user, address } = context.caller;
+    return { scopes: [...scopes], key, org, user, address, orgs: orgsOf(context) };
+  },
 });

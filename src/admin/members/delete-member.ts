@@ -1,6 +1,4 @@
 import { z } from 'zod';
-import { Problem } from '../../core/errors';
-import { quoted } from '../../core/text';
 import { PROFILE } from '../../ledger/resident-kinds';
 import { command } from '../../operation/operation';
 import { isLive, isNamedSource } from '../../policy/rule';
@@ -8,7 +6,8 @@ import { userSubject } from '../../policy/subject';
 import { commitAdministration, removeUnmanaged } from '../guards/commit-administration';
 import { requireOrgRight } from '../guards/org-right';
 import { previewOptions, PreviewView } from '../rules/preview';
-import { memberAddress } from './member-view';
+import { memberAddress, notAMember, requireMemberAsRead } from './member-view';
+import { IF_MATCH_HEADER, ifMatch } from '../../operation/preconditions';
 
 export const deleteMember = command({
   name: 'members.delete',
@@ -16,11 +15,13 @@ export const deleteMember = command({
   summary:
     "Takes a user's rules in the org, except denies and those of named sources. Needs `manage_members`.",
   access: { user: true, service: 'rules:write' },
-  input: z.strictObject({ ...memberAddress, ...previewOptions }),
+  headers: IF_MATCH_HEADER,
+  input: z.strictObject({ ...memberAddress, ...ifMatch, ...previewOptions }),
   output: PreviewView.optional(),
   async run(context, { org, user, ...options }) {
     const { engine, residents, change, clock } = context;
     requireOrgRight(context, org, 'manage_members');
+    requireMemberAsRead(context, org, user, options);
     const subject = userSubject(user);
     for (const rule of engine.rules.find({ kind: 'membership', org, subject })) {
       if (isLive(rule, clock())) removeUnmanaged(context, rule);
@@ -29,7 +30,7 @@ export const deleteMember = command({
       if (rule.effect === 'allow' && !isNamedSource(rule.source)) change.rules.remove(rule);
     }
     if (change.rules.counts().removed === 0 && !residents.get(PROFILE, org, user)) {
-      throw new Problem('not_found', `${quoted(user)} is not a member of the org.`);
+      throw notAMember(user);
     }
     change.documents.set(PROFILE, org, user, undefined);
     return commitAdministration(context, org, options);

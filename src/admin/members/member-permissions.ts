@@ -5,7 +5,7 @@ import { OWN, ANY, ruleKey } from '../../policy/rule';
 import { Effect } from '../../policy/rule-schema';
 import { STANDING } from '../../policy/subject';
 import { namesOf } from '../groups/memberships';
-import { requireOrgRight } from '../guards/org-right';
+import { objectsSeen, requireOrgRight } from '../guards/org-right';
 import { memberAddress } from './member-view';
 
 const HeldView = z.object({
@@ -37,7 +37,12 @@ export const memberPermissions = query({
         engine.lists.heldBy(subject, org).map((rule) => ({ rule, via })),
       );
 
-    const page = pageFrom(held, paged, ({ rule }) => ruleKey(rule));
+    const isSeen = objectsSeen(context, org);
+    const page = pageFrom(
+      held.filter(({ rule }) => isSeen(rule)),
+      paged,
+      ({ rule }) => ruleKey(rule),
+    );
     const data = page.data.map(({ rule: { type, id, action, effect, expires_at }, via }) => {
       const object = id === OWN ? { id: ANY, owner: user } : { id };
       const isAllowed = (each: string) =>

@@ -1,9 +1,19 @@
 import { z } from 'zod';
+import { timestamp } from '../../core/clock';
+import { compareText, quoted } from '../../core/text';
 import { PROFILE } from '../../ledger/resident-kinds';
 import type { Context } from '../../operation/context';
 import { Id, Name } from '../../policy/names';
 import { userSubject } from '../../policy/subject';
 import { liveMemberships, namesOf } from '../groups/memberships';
+import { Problem } from '../../core/errors';
+import {
+  tagged,
+  Preconditions,
+  requirePreconditions,
+  withTag,
+} from '../../operation/preconditions';
+import { lastEnd } from '../../policy/rule';
 
 export const memberAddress = { org: Name, user: Id };
 
@@ -14,18 +24,45 @@ export const MemberView = z
     name: z.string().optional(),
     roles: z.array(z.string()),
     teams: z.array(z.string()),
+    ends_at: z.string().nullable().describe('When their last role or team ends; null if never.'),
+    memberships: z
+      .array(z.object({ group: z.string(), expires_at: z.string().optional(), source: z.string() }))
+      .describe('Each of those roles and teams, with its own end.'),
   })
   .meta({ id: 'Member' });
 
+type MemberView = z.output<typeof MemberView>;
+
+export const TaggedMemberView = MemberView.extend(tagged);
+
 /** A user's profile, with the roles and teams that they hold directly. */
-export function viewMember(
+export function viewMember(context: Context, org: string, user: string): MemberView {
+  const held = liveMemberships(context, { org, subject: userSubject(user) });
+  const groups = held.map(({ group }) => group);
+  const end = lastEnd(held);
+  return {
+    user,
+    ...context.residents.get(PROFILE, org, user),
+    roles: namesOf(groups, 'role'),
+    teams: namesOf(groups, 'team'),
+    ends_at: Number.isFinite(end) ? timestamp(end) : null,
+    memberships: held
+      .map(({ group, expires_at, source }) => ({ group, expires_at, source }))
+      .sort((a, b) => compareText(a.group, b.group)),
+  };
+}
+
+export function notAMember(user: string): Problem {
+  return new Problem('not_found', `${quoted(user)} is not a member of the org.`);
+}
+
+export function requireMemberAsRead(
   context: Context,
   org: string,
   user: string,
-): z.output<typeof MemberView> {
-  const groups = liveMemberships(context, { org, subject: userSubject(user) }).map(
-    ({ group }) => group,
+  given: Preconditions,
+): void {
+  requirePreconditions(given, `member ${quoted(user)}`, () =>
+    context.engine.isMember(user, org) ? withTag(viewMember(context, org, user)) : undefined,
   );
-  const profile = context.residents.get(PROFILE, org, user);
-  return { user, ...profile, roles: namesOf(groups, 'role'), teams: namesOf(groups, 'team') };
 }

@@ -1,36 +1,63 @@
 import { z } from 'zod';
-import { invalidField, Problem } from '../../core/errors';
-import { folded, quoted } from '../../core/text';
+import { timestamp } from '../../core/clock';
 import { Time } from '../../core/time';
-import { PROFILE } from '../../ledger/resident-kinds';
-import type { WriteContext } from '../../operation/context';
 import { command } from '../../operation/operation';
+import { PRECONDITION_HEADERS, preconditions, tagIn } from '../../operation/preconditions';
+import { warned, withWarnings } from '../../operation/warnings';
 import { Email } from '../../policy/email';
 import { RuleValue } from '../../policy/names';
-import { userSubject } from '../../policy/subject';
-import { GroupNames, setGroups } from '../groups/memberships';
-import { commitAdministration } from '../guards/commit-administration';
+import { Membership, lastEnd } from '../../policy/rule';
+import { userSubject, roleSubject, teamSubject } from '../../policy/subject';
+import { GroupNames, liveMemberships, setGroups } from '../groups/memberships';
 import { requireOrgRight } from '../guards/org-right';
-import { previewOptions, PreviewView } from '../rules/preview';
-import { memberAddress, MemberView, viewMember } from './member-view';
+import { previewOptions } from '../rules/preview';
+import { memberAddress, requireMemberAsRead } from './member-view';
+import { SavedMember, saveMember } from './save-member';
 
-/** An email is unique among an org's members. A former member gives theirs up. */
-function claimEmail(context: WriteContext, org: string, user: string, email: string): void {
-  const { engine, residents, change } = context;
-  const holder = residents.idByTerm(PROFILE, org, folded(email));
-  if (holder === undefined || holder === user) return;
-  if (engine.isMember(holder, org)) {
-    throw new Problem('conflict', `Another member already has the email ${quoted(email)}.`);
+/** How the outcome differs from what a caller who gave this `expires_at`, or none, may expect. */
+function surprises(
+  held: readonly Membership[],
+  named: readonly string[],
+  expiresAt: string | undefined,
+  now: number,
+): string[] {
+  const adds = named.some((group) => !held.some((rule) => rule.group === group));
+  if (expiresAt === undefined) {
+    const end = lastEnd(held);
+    if (!adds || !Number.isFinite(end)) return [];
+    return [
+      `Their membership was to end at ${timestamp(end)}, and what this adds never ends. PATCH keeps the end.`,
+    ];
   }
-  change.documents.set(PROFILE, org, holder, { name: residents.get(PROFILE, org, holder)?.name });
+  const warnings: string[] = [];
+  const unchanged = held.filter(
+    (rule) => named.includes(rule.group) && rule.expires_at !== expiresAt,
+  );
+  if (unchanged.length > 0) {
+    const groups = unchanged
+      .map(({ group }) => group)
+      .sort()
+      .join(', ');
+    warnings.push(
+      `expires_at was ignored for what they already have: ${groups}. PATCH with ends_at sets it.`,
+    );
+  } else if (named.length === 0) {
+    warnings.push(
+      'expires_at was ignored, since no role or team was named. PATCH with ends_at sets it.',
+    );
+  }
+  if (adds && Date.parse(expiresAt) <= now)
+    warnings.push('expires_at has passed, so what this adds has already ended.');
+  return warnings;
 }
 
 export const putMember = command({
   name: 'members.put',
   route: 'PUT /v1/orgs/:org/members/:user',
   summary:
-    "Sets a member's roles. Their teams, email and name change only when given. Needs `manage_members`.",
+    "Adds a member, or sets a member's roles. Their teams, email and name change only when given. Needs `manage_members`.",
   access: { user: true, service: 'rules:write' },
+  headers: PRECONDITION_HEADERS,
   input: z.strictObject({
     ...memberAddress,
     email: Email.optional(),
@@ -38,25 +65,26 @@ export const putMember = command({
     roles: GroupNames,
     teams: GroupNames.optional(),
     expires_at: Time.optional().describe('When the roles and teams that this call adds will end.'),
+    ...preconditions,
     ...previewOptions,
   }),
-  output: MemberView.extend(PreviewView.partial().shape),
-  async run(context, { org, user, email, name, roles, teams, expires_at, ...options }) {
-    const { residents, change } = context;
-    requireOrgRight(context, org, 'manage_members');
-    const member = { org, subject: userSubject(user), expires_at };
-    setGroups(context, member, 'role', roles);
-    if (teams) setGroups(context, member, 'team', teams);
-    if (!(await change.preview()).isMember(user, org)) {
-      throw invalidField('roles', 'a member needs at least one role or team');
-    }
+  output: SavedMember.extend(warned),
+  etag: tagIn,
 
-    if (email !== undefined) claimEmail(context, org, user, email);
-    const known = residents.get(PROFILE, org, user);
-    const profile = { email: email ?? known?.email, name: name ?? known?.name };
-    if (email !== undefined || name !== undefined)
-      change.documents.set(PROFILE, org, user, profile);
-    const shown = await commitAdministration(context, org, options);
-    return { ...viewMember(context, org, user), ...shown };
+  async run(context, { org, user, email, name, roles, teams, expires_at, ...options }) {
+    requireOrgRight(context, org, 'manage_members');
+    requireMemberAsRead(context, org, user, options);
+
+    const subject = userSubject(user);
+    const named = [...roles.map(roleSubject), ...(teams ?? []).map(teamSubject)];
+    const held = liveMemberships(context, { org, subject });
+    const warnings = surprises(held, named, expires_at, context.clock());
+
+    setGroups(context, { org, subject, expires_at }, 'role', roles);
+    if (teams) setGroups(context, { org, subject, expires_at }, 'team', teams);
+    return {
+      ...(await saveMember(context, org, user, { email, name }, options)),
+      ...withWarnings(warnings),
+    };
   },
 });

@@ -7,7 +7,7 @@ import { command } from '../../operation/operation';
 import { SOURCE } from '../../policy/rule';
 import { RuleInput } from '../../policy/rule-schema';
 import { indexRules, requireWithinOrg } from './index-rules';
-import { changeOptions, changeRules, RuleChangeView } from './rule-change';
+import { changeOptions, changeRules, RuleChangeView, stillAShare } from './rule-change';
 
 const Rules = listOf(RuleInput, LIMITS.rulesPerChange);
 
@@ -27,10 +27,12 @@ export const editRules = command({
     }
     const { caller, change } = context;
     for (const rules of [add, remove]) requireWithinOrg(caller, rules);
-    return changeRules(context, options, async () => {
+    return changeRules(context, options, async (warn) => {
       change.pathOf = (await indexRules(add, 'add')).pathOf;
       await inSlices(remove, (rule) => change.rules.remove(rule));
-      await inSlices(add, (rule) => change.rules.add(rule, SOURCE.api));
+      await inSlices(add, (rule) => {
+        if (change.rules.add(rule, SOURCE.api) === SOURCE.assets) warn(stillAShare(rule));
+      });
     });
   },
 });

@@ -3,7 +3,7 @@ import { Problem } from '../../core/errors';
 import { LIMITS } from '../../core/limits';
 import { visitAccessChanges, type Access } from '../../engine/difference/access-changes';
 import type { WriteContext } from '../../operation/context';
-import { isOfOrg, type Rule } from '../../policy/rule';
+import { rulesOfOrg } from '../../policy/rule';
 import { RuleView } from '../../policy/rule-schema';
 
 const AccessView = z
@@ -53,8 +53,7 @@ export async function preview(
   const after = await change.preview();
   const delta = await change.rules.delta();
   // A change can also end shares in a partner org, of which this org's people and keys must not learn.
-  const isOwn = (rule: Rule) => isOfOrg(rule, org);
-  const rules = { added: delta.added.filter(isOwn), removed: delta.removed.filter(isOwn) };
+  const rules = { added: rulesOfOrg(delta.added, org), removed: rulesOfOrg(delta.removed, org) };
   if (skipAccess) return { rules };
   if (!engine.isStandard) {
     throw new Problem(

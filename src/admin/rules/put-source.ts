@@ -9,7 +9,7 @@ import { exactNameFault, textWithout } from '../../policy/names';
 import { casbinValues, isNamedSource, SOURCE } from '../../policy/rule';
 import { RuleInput } from '../../policy/rule-schema';
 import { indexRules, requireWithinOrg } from './index-rules';
-import { changeOptions, changeRules, RuleChangeView } from './rule-change';
+import { changeOptions, changeRules, RuleChangeView, stillAShare } from './rule-change';
 
 const SourceName = textWithout((name) =>
   isNamedSource(name) ? exactNameFault(name) : `${quoted(name)} is reserved`,
@@ -31,7 +31,7 @@ export const putSource = command({
   async run(context, { name, rules, ...options }) {
     const { caller, engine, change } = context;
     requireWithinOrg(caller, rules);
-    return changeRules(context, options, async () => {
+    return changeRules(context, options, async (warn) => {
       change.pathOf = (await indexRules(rules, 'rules')).pathOf;
       await inSlices(engine.rules.find({ source: name, org: caller.org }), (rule) =>
         change.rules.remove(rule),
@@ -39,8 +39,10 @@ export const putSource = command({
 
       const taken: Mistake[] = [];
       await inSlices(rules, (rule, index) => {
-        const source = engine.rules.get(rule)?.source ?? name;
-        if (source === SOURCE.assets) return;
+        const held = engine.rules.get(rule);
+        const source = held?.source ?? name;
+        if (held?.source === SOURCE.assets && engine.isInForce(held))
+          return warn(stillAShare(rule));
         if (source === name || !isNamedSource(source)) return change.rules.adopt(rule, name);
         const message = `belongs to the source ${quoted(source)} (${casbinValues(rule).join(', ')})`;
         taken.push({ path: `rules.${index}`, message });

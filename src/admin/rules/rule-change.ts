@@ -5,6 +5,8 @@ import { textUpTo } from '../../core/text';
 import type { WriteContext } from '../../operation/context';
 import { Revision, RevisionView } from '../../operation/revision';
 import { preview, previewOptions, PreviewView } from './preview';
+import { warned, withWarnings } from '../../operation/warnings';
+import { Rule, casbinValues } from '../../policy/rule';
 
 /** The input fields of every operation that edits rules directly. */
 export const changeOptions = {
@@ -22,23 +24,32 @@ export const RuleChangeView = z.object({
   added: z.int(),
   removed: z.int(),
   ...PreviewView.partial().shape,
+  ...warned,
 });
+
+/** The warning for a rule that was asked for, and that exists already as a share. */
+export function stillAShare(rule: Rule): string {
+  return `${casbinValues(rule).join(', ')} exists as a share, and stays one: it ends when it is withdrawn or its holder leaves.`;
+}
 
 /** Makes the edits, and commits or previews them as the caller's options say. */
 export async function changeRules(
   context: WriteContext,
   { if_revision, note, dry_run, skip_access }: ChangeOptions,
-  edit: () => Promise<void>,
+  edit: (warn: (warning: string) => void) => Promise<void>,
 ): Promise<z.output<typeof RuleChangeView>> {
   const { caller, change, revision } = context;
   if (if_revision !== undefined && if_revision !== revision) {
     throw new Problem('precondition_failed', `The revision is ${revision}, not ${if_revision}.`);
   }
   change.note = note;
-  await edit();
-  if (dry_run) {
-    const shown = await preview(context, skip_access);
-    return { revision: String(revision), ...change.rules.counts(caller.org), ...shown };
-  }
-  return { revision: String(await change.commit()), ...change.rules.counts(caller.org) };
+  const warnings: string[] = [];
+  await edit((warning) => warnings.push(warning));
+  const shown = dry_run ? await preview(context, skip_access) : undefined;
+  return {
+    revision: String(dry_run ? revision : await change.commit()),
+    ...change.rules.counts(caller.org),
+    ...shown,
+    ...withWarnings(warnings),
+  };
 }

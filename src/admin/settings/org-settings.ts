@@ -8,20 +8,30 @@ import { partnersOf } from '../../ledger/partners';
 import { SETTINGS } from '../../ledger/resident-kinds';
 import type { Context } from '../../operation/context';
 import { command, instant } from '../../operation/operation';
-import { Name, textWithout } from '../../policy/names';
+import { Name, requireSegment, textWithout } from '../../policy/names';
 import { requireOrgRight } from '../guards/org-right';
+import { hasRule } from '../../ledger/path-names';
+import {
+  tagged,
+  withTag,
+  tagIn,
+  IF_MATCH_HEADER,
+  ifMatch,
+  requirePreconditions,
+} from '../../operation/preconditions';
 
 const SettingsView = z
   .object({
     ip_allowlist: z.array(z.string()),
     partners: z.array(z.string()),
     active_partners: z.array(z.string()).describe('Those that list this org in turn.'),
+    ...tagged,
   })
   .meta({ id: 'Settings' });
 
 function viewSettings({ residents }: Context, org: string): z.output<typeof SettingsView> {
   const { ip_allowlist = [], partners = [] } = residents.get(SETTINGS, org, org) ?? {};
-  return { ip_allowlist, partners, active_partners: partnersOf(residents, org) };
+  return withTag({ ip_allowlist, partners, active_partners: partnersOf(residents, org) });
 }
 
 export const getSettings = instant({
@@ -31,6 +41,8 @@ export const getSettings = instant({
   access: { user: true, service: 'admin' },
   input: z.strictObject({ org: Name }),
   output: SettingsView,
+  etag: tagIn,
+
   run(context, { org }) {
     requireOrgRight(context, org, 'manage_settings');
     return viewSettings(context, org);
@@ -43,18 +55,23 @@ export const putSettings = command({
   summary:
     'Changes the settings that are given. Ending a partnership ends its shares. Needs `manage_settings`.',
   access: { user: true, service: 'admin' },
+  headers: IF_MATCH_HEADER,
   input: z.strictObject({
     org: Name,
     ip_allowlist: listOf(textWithout(rangeFault), LIMITS.entriesPerSetting)
       .optional()
       .describe('Empty allows every address.'),
     partners: listOf(Name, LIMITS.entriesPerSetting).optional(),
+    ...ifMatch,
   }),
   output: SettingsView,
+  etag: tagIn,
   async run(context, { org, ...given }) {
-    const { caller, change } = context;
+    const { caller, engine, residents, change } = context;
     requireOrgRight(context, org, 'manage_settings');
     const present = viewSettings(context, org);
+    requirePreconditions(given, "org's settings", () => present);
+    requireSegment('org', org, () => hasRule(engine.rules, { org }));
     const ip_allowlist = [...new Set(given.ip_allowlist ?? present.ip_allowlist)];
     const partners = [...new Set(given.partners ?? present.partners)];
     if (partners.includes(org)) throw invalidField('partners', 'an org is not its own partner');
@@ -71,7 +88,7 @@ export const putSettings = command({
 
     const isEmpty = ip_allowlist.length + partners.length === 0;
     change.documents.set(SETTINGS, org, org, isEmpty ? undefined : { ip_allowlist, partners });
-    const ending = { after: context.engine, residents: change.documents, edits: change.rules };
+    const ending = { before: engine, after: engine, residents, edits: change.rules };
     for (const former of present.active_partners) {
       if (!partners.includes(former)) await endSharesBetween(ending, org, former);
     }

@@ -4,7 +4,7 @@ const PREFLIGHT = [
   ...['Access-Control-Allow-Methods', 'GET, POST, PUT, PATCH, DELETE'],
   ...[
     'Access-Control-Allow-Headers',
-    'Authorization, Content-Type, If-Match, X-Act-As, X-Link-Password, X-Min-Revision, X-Request-ID',
+    'Authorization, Content-Type, If-Match, If-None-Match, X-Act-As, X-Link-Password, X-Min-Revision, X-Request-ID',
   ],
   ...['Access-Control-Max-Age', '600'],
 ];

@@ -4,8 +4,11 @@ import type { Credentials } from '../../auth/caller';
 import { invalidField, Problem } from '../../core/errors';
 import { Revision } from '../../operation/revision';
 import { exactNameFault } from '../../policy/names';
+import { Operation } from '../../operation/operation';
 
 const BEARER = /^bearer +(\S+)$/i;
+/** Such as a proxy's own `Basic`, which is not meant for us. */
+const OTHER_SCHEME = /^(?!bearer\b)[\w-]+ +\S/i;
 
 export function percentDecoded(text: string, path: string): string {
   try {
@@ -49,10 +52,26 @@ export function addressOf(
 export function credentialsOf(request: IncomingMessage, isProxy: ProxyTest): Credentials {
   const { authorization } = request.headers;
   const secret = authorization === undefined ? undefined : BEARER.exec(authorization)?.[1];
-  if (authorization !== undefined && secret === undefined) {
+  if (authorization !== undefined && secret === undefined && !OTHER_SCHEME.test(authorization)) {
     throw new Problem('unauthenticated', 'The Authorization header must be "Bearer KEY".');
   }
   return { secret, actAs: actAsOf(request), address: addressOf(request, isProxy) };
+}
+
+/** A write must not go ahead on a condition that its route would not look at. */
+export function refuseUnknownPreconditions(
+  operation: Operation,
+  { headers }: IncomingMessage,
+): void {
+  const known = Object.values(operation.headers ?? {});
+  const { 'if-match': ifMatch = '*', 'if-none-match': ifNoneMatch } = headers;
+  if (ifMatch.trim() !== '*' && !known.includes('If-Match')) {
+    throw new Problem('precondition_failed', 'This route has no ETag for If-Match to match.');
+  }
+  // A route that creates never overwrites, which is all that the header could ask of it.
+  if (ifNoneMatch !== undefined && !known.includes('If-None-Match') && operation.status !== 201) {
+    throw invalidField('If-None-Match', 'is not supported on this route');
+  }
 }
 
 export function minRevisionOf(request: IncomingMessage): number {

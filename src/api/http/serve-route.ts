@@ -5,7 +5,12 @@ import type { Runtime } from '../../operation/runtime';
 import { signIn } from '../../operation/sign-in';
 import { holdsLongList, jsonInSlices } from './long-json';
 import { readBody } from './read-body';
-import { credentialsOf, minRevisionOf, type ProxyTest } from './read-headers';
+import {
+  credentialsOf,
+  minRevisionOf,
+  refuseUnknownPreconditions,
+  type ProxyTest,
+} from './read-headers';
 import { readInput, type PathParameters } from './read-input';
 import { JSON_TYPE, type Responder } from './responder';
 import type { Route } from './route';
@@ -34,6 +39,7 @@ export async function serveRoute(
     const signingIn = signIn(runtime, credentialsOf(request, isProxy), operation.name);
     const caller = 'signedIn' in signingIn ? signingIn : await signingIn;
     admit(runtime, operation, caller, caller.org ?? orgIn(parameters));
+    if (operation.mode === 'write') refuseUnknownPreconditions(operation, request);
     const read = readInput(route, request, parameters, await readBody(request, route.bodyBytes));
     const input = read instanceof Promise ? await read : read;
 
@@ -45,6 +51,7 @@ export async function serveRoute(
     if (textType) responder.send(response, status, output as string, ['Content-Type', textType]);
     else if (operation.mode !== 'memory' && holdsLongList(output)) {
       const body = await jsonInSlices(output);
+      if (operation.mode === 'read') runtime.authenticator.confirm(caller);
       responder.send(response, status, body, [...headers, 'Content-Type', JSON_TYPE]);
     } else responder.json(response, status, output, headers);
   } catch (error) {

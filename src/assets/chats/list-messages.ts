@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { query } from '../../operation/operation';
 import { pageOf, paging } from '../../operation/page';
 import { assetAddress } from '../fields';
-import { LINK_PASSWORD_HEADER, linkPassword, visit } from '../links/visit';
+import { LINK_PASSWORD_HEADER, linkPassword, requireSamePassword, visit } from '../links/visit';
 import { requireAsset } from '../open-asset';
 import { requireRead } from '../rights';
 import { MessageView, pageOfMessages } from './messages';
@@ -20,8 +20,7 @@ export const listMessages = query({
     const standings = await visit(context, chat, link_password);
     requireRead(context, chat, standings);
     const page = await pageOfMessages(context, chat, paged);
-    // Again, since the newest message may have been written after a revocation.
-    requireRead(context, chat, standings);
+    await requireSamePassword(context, chat, standings);
     return page();
   },
 });

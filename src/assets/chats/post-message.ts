@@ -4,10 +4,11 @@ import { invalidField } from '../../core/errors';
 import { command } from '../../operation/operation';
 import { itemOf } from '../asset';
 import { documentOf } from '../asset-document';
-import { assetAddress } from '../fields';
+import { assetEdit } from '../fields';
 import { openAsset } from '../open-asset';
 import { attachmentFields, openAttachment } from './attachment';
 import { appendMessage, Author, MessageText, MessageView, resolveMessages } from './messages';
+import { IF_MATCH_HEADER } from '../../operation/preconditions';
 
 export const postMessage = command({
   name: 'chats.messages.post',
@@ -15,16 +16,17 @@ export const postMessage = command({
   summary:
     'Adds a text, or an asset as a file, to a chat. Needs `update`, and `read` on the asset.',
   access: { user: true },
+  headers: IF_MATCH_HEADER,
   status: 201,
   input: z.strictObject({
-    ...assetAddress,
+    ...assetEdit,
     role: Author.default('user').describe("`assistant` for a reply by the caller's own agent."),
     text: MessageText.optional(),
     ...attachmentFields,
   }),
   output: MessageView,
-  async run(context, { org, id, role, text, ...attachment }) {
-    const chat = await openAsset(context, { org, type: 'chat', id }, 'update');
+  async run(context, { org, id, if_match, role, text, ...attachment }) {
+    const chat = await openAsset(context, { org, type: 'chat', id }, 'update', if_match);
     const asset = await openAttachment(context, org, attachment);
     if ((text === undefined) === (asset === undefined)) {
       throw invalidField('text', 'a message is either a text or an asset');

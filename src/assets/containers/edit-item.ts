@@ -4,7 +4,7 @@ import { command } from '../../operation/operation';
 import { Id } from '../../policy/names';
 import { CONTAINS, type ContainerType } from '../../policy/rule-mistake';
 import { AssetType, refKey, type Asset, type AssetRef } from '../asset';
-import { assetAddress } from '../fields';
+import { assetEdit } from '../fields';
 import type { AssetKind } from '../kinds/kind';
 import { openAsset } from '../open-asset';
 import { reviseAsset } from '../revise-asset';
@@ -12,8 +12,10 @@ import { etagOf, typedFor, type OperationFor } from '../typed-for';
 import { viewWhole } from '../view-whole';
 import { endInheritance, startInheritance } from './inheritance';
 import { setItems } from './set-items';
+import { IF_MATCH_HEADER } from '../../operation/preconditions';
+import { refuseManaged } from '../sharing/withdraw-shares';
 
-const address = z.strictObject({ ...assetAddress, asset_type: AssetType, item_id: Id });
+const address = z.strictObject({ ...assetEdit, asset_type: AssetType, item_id: Id });
 const input = address.extend({
   position: z.int().min(0).optional().describe('From 0. By default it stays, or goes last.'),
   inherit_access: z
@@ -36,13 +38,22 @@ export function putItem<Kind extends AssetKind>(
       route: `PUT /v1/orgs/:org/${kind.plural}/:id/items/:asset_type/:item_id`,
       summary: `Adds or moves an item. Needs \`update\`; to add, \`read\` on the item; to inherit, \`share\` on it.`,
       access: { user: true },
+      headers: IF_MATCH_HEADER,
       input,
       output: kind.view,
       etag: etagOf,
-      async run(context, { org, id, asset_type: type, item_id, position, inherit_access }) {
+      async run(
+        context,
+        { org, id, if_match, asset_type: type, item_id, position, inherit_access },
+      ) {
         if (!itemTypes.includes(type))
           throw invalidField('asset_type', `a ${kind.type} cannot hold a ${type}`);
-        const container = await openAsset(context, { org, type: kind.type, id }, 'update');
+        const container = await openAsset(
+          context,
+          { org, type: kind.type, id },
+          'update',
+          if_match,
+        );
         const item = { type, id: item_id };
         const present = container.content.items.findIndex((held) => refKey(held) === refKey(item));
         const place = position ?? (present < 0 ? Infinity : present);
@@ -51,8 +62,9 @@ export function putItem<Kind extends AssetKind>(
         const revised = await reviseAsset(context, container, (next) =>
           setItems(context, next, items),
         );
-        if (inherit_access === true) startInheritance(context, container, item);
-        if (inherit_access === false) endInheritance(context, container, item);
+        if (inherit_access === true) await startInheritance(context, container, item);
+        const staying = inherit_access === false && endInheritance(context, container, item);
+        if (staying) refuseManaged(context, [staying]);
         await context.change.commit();
         return viewWhole(context, kind, revised);
       },
@@ -68,10 +80,11 @@ export function deleteItem<Kind extends AssetKind>(
     route: `DELETE /v1/orgs/:org/${kind.plural}/:id/items/:asset_type/:item_id`,
     summary: 'Takes an item out, and ends the access that it inherited. Needs `update`.',
     access: { user: true },
+    headers: IF_MATCH_HEADER,
     input: address,
     output: z.void(),
-    async run(context, { org, id, asset_type: type, item_id }) {
-      const container = await openAsset(context, { org, type: kind.type, id }, 'update');
+    async run(context, { org, id, if_match, asset_type: type, item_id }) {
+      const container = await openAsset(context, { org, type: kind.type, id }, 'update', if_match);
       const items = otherItems(container, { type, id: item_id });
       await reviseAsset(context, container, (next) => setItems(context, next, items));
       await context.change.commit();

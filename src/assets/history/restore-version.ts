@@ -1,14 +1,15 @@
 import { z } from 'zod';
 import { command } from '../../operation/operation';
-import { assetAddress, IF_MATCH_HEADER, ifMatch } from '../fields';
+import { assetEdit } from '../fields';
 import type { AssetKind } from '../kinds/kind';
 import { openAsset } from '../open-asset';
-import { requireVersion, reviseAsset } from '../revise-asset';
+import { reviseAsset } from '../revise-asset';
 import { etagOf, typedFor, type OperationFor } from '../typed-for';
 import { viewWhole } from '../view-whole';
 import { asOfVersion } from './versions';
+import { IF_MATCH_HEADER } from '../../operation/preconditions';
 
-const input = z.strictObject({ ...assetAddress, version: z.int().min(1), ...ifMatch });
+const input = z.strictObject({ ...assetEdit, version: z.int().min(1) });
 
 export function restoreVersion<Kind extends AssetKind>(
   kind: Kind,
@@ -24,8 +25,7 @@ export function restoreVersion<Kind extends AssetKind>(
       output: kind.view,
       etag: etagOf,
       async run(context, { org, id, version, if_match }) {
-        const asset = await openAsset(context, { org, type: kind.type, id }, 'update');
-        requireVersion(asset, if_match);
+        const asset = await openAsset(context, { org, type: kind.type, id }, 'update', if_match);
         const { content: earlier } = await asOfVersion(context, asset, version);
         const restored = await reviseAsset(context, asset, async (next) => {
           const { name, description, tags, archived } = earlier;

@@ -10,7 +10,7 @@ import { SOURCE } from '../../policy/rule';
 import { STANDING } from '../../policy/subject';
 import { named, type Asset } from '../asset';
 import { documentOf } from '../asset-document';
-import { assetAddress } from '../fields';
+import { assetEdit } from '../fields';
 import type { AssetKind } from '../kinds/kind';
 import { openAsset } from '../open-asset';
 import { requireGrantable } from '../sharing/grant-no-more';
@@ -18,8 +18,9 @@ import { shareRule } from '../sharing/shares';
 import { refuseManaged, withdrawShares } from '../sharing/withdraw-shares';
 import type { OperationFor } from '../typed-for';
 import { LinkView, viewLink } from './link-view';
+import { IF_MATCH_HEADER } from '../../operation/preconditions';
 
-const address = z.strictObject(assetAddress);
+const address = z.strictObject(assetEdit);
 const input = address.extend({
   public_expiry_date: Time.nullish(),
   public_password: textUpTo(LIMITS.passwordLength).min(1, 'must not be empty').nullish(),
@@ -50,6 +51,7 @@ export function putLink<Kind extends AssetKind>(
     route: `PUT /v1/orgs/:org/${kind.plural}/:id/link`,
     summary: `Lets anyone view a ${kind.type}, replacing its link, password and expiry. Needs \`share\`.`,
     access: { user: true },
+    headers: IF_MATCH_HEADER,
     input,
     shares: true,
     output: LinkView,
@@ -57,8 +59,8 @@ export function putLink<Kind extends AssetKind>(
       ...rest,
       public_password: password && (await hashPassword(password)),
     }),
-    async run(context, { org, id, public_expiry_date, public_password: hash }) {
-      const asset = await openAsset(context, { org, type: kind.type, id }, 'share');
+    async run(context, { org, id, if_match, public_expiry_date, public_password: hash }) {
+      const asset = await openAsset(context, { org, type: kind.type, id }, 'share', if_match);
       const expiresAt = public_expiry_date ?? undefined;
       requireGrantable(context, asset, 'can_view', expiresAt, 'public_expiry_date');
       replaceLink(context, asset, hash ?? undefined);
@@ -79,10 +81,11 @@ export function deleteLink<Kind extends AssetKind>(
     route: `DELETE /v1/orgs/:org/${kind.plural}/:id/link`,
     summary: `Ends the public link of a ${kind.type}. Needs \`share\`.`,
     access: { user: true },
+    headers: IF_MATCH_HEADER,
     input: address,
     output: z.void(),
-    async run(context, { org, id }) {
-      const asset = await openAsset(context, { org, type: kind.type, id }, 'share');
+    async run(context, { org, id, if_match }) {
+      const asset = await openAsset(context, { org, type: kind.type, id }, 'share', if_match);
       replaceLink(context, asset, undefined);
       await requireShut(context, asset);
       await context.change.commit();

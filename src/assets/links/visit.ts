@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { Problem } from '../../core/errors';
 import { LIMITS } from '../../core/limits';
-import type { Context } from '../../operation/context';
+import type { ReadContext } from '../../operation/context';
 import { named, type Asset } from '../asset';
 import { may, type Standings } from '../rights';
+import { requireAsset } from '../open-asset';
 
 export const linkPassword = {
   link_password: z
@@ -14,9 +15,26 @@ export const linkPassword = {
 };
 export const LINK_PASSWORD_HEADER = { link_password: 'X-Link-Password' };
 
+function passwordRequired(asset: Asset): Problem {
+  return new Problem(
+    'link_password_required',
+    `The link to the ${named(asset)} needs its password.`,
+  );
+}
+
+/** Call after slow work for a visitor: the password that let them in may have been replaced since. */
+export async function requireSamePassword(
+  context: ReadContext,
+  asset: Asset,
+  { link }: Standings,
+): Promise<void> {
+  if (link && (await requireAsset(context, asset)).link_password !== asset.link_password)
+    throw passwordRequired(asset);
+}
+
 /** The standings for reading an asset. Refuses a caller who lacks only the link's password. */
 export async function visit(
-  context: Context,
+  context: ReadContext,
   asset: Asset,
   password: string | undefined,
 ): Promise<Standings> {
@@ -25,11 +43,11 @@ export async function visit(
   if (!may(context, asset, 'read', { link: true })) return {};
   if (password !== undefined) {
     const { caller, operation, services } = context;
-    if (await services.linkPasswords.opens(caller, password, hash)) return { link: true };
+    if (await services.linkPasswords.opens(caller, password, hash)) {
+      await requireSamePassword(context, asset, { link: true });
+      return { link: true };
+    }
     services.security.noteWrongPassword({ caller, operation, org: asset.org }, named(asset));
   }
-  throw new Problem(
-    'link_password_required',
-    `The link to the ${named(asset)} needs its password.`,
-  );
+  throw passwordRequired(asset);
 }

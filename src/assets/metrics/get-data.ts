@@ -7,9 +7,9 @@ import { query } from '../../operation/operation';
 import type { Table } from '../../store/postgres/data-sources';
 import type { Asset } from '../asset';
 import { assetAddress } from '../fields';
-import { LINK_PASSWORD_HEADER, linkPassword, visit } from '../links/visit';
+import { LINK_PASSWORD_HEADER, linkPassword, requireSamePassword, visit } from '../links/visit';
 import { requireAsset } from '../open-asset';
-import { requireRead } from '../rights';
+import { may, requireRead } from '../rights';
 import { mayQuery } from './data-origin';
 import { storedTable } from './stored-rows';
 
@@ -19,6 +19,13 @@ async function tableOf(context: ReadContext, metric: Asset, limit: number): Prom
   return context.services.dataSources
     .run(metric.org, source, sql, limit)
     .catch((error: unknown) => {
+      // A visitor is not told the source's name.
+      if (
+        isProblem(error, 'data_source_unavailable') &&
+        !may(context, metric, 'read', { privately: true })
+      ) {
+        throw new Problem(error.code, 'The data source is out of reach.', { cause: error.cause });
+      }
       // The database's own words can tell of tables and values that the result would not show.
       if (!isProblem(error, 'query_failed') || mayQuery(context, metric.org, source)) throw error;
       throw new Problem(
@@ -49,8 +56,7 @@ export const getMetricData = query({
     const standings = await visit(context, metric, link_password);
     requireRead(context, metric, standings);
     const table = await tableOf(context, metric, limit);
-    // Again, since a statement can outlast a revocation.
-    requireRead(context, metric, standings);
+    await requireSamePassword(context, metric, standings);
     return table;
   },
 });

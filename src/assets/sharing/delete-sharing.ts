@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { command } from '../../operation/operation';
 import { isNamedSource } from '../../policy/rule';
 import { STANDING } from '../../policy/subject';
-import { assetAddress } from '../fields';
+import { assetEdit } from '../fields';
 import type { AssetKind } from '../kinds/kind';
 import { openAsset } from '../open-asset';
 import type { OperationFor } from '../typed-for';
@@ -10,8 +10,9 @@ import { keepLastOwner } from './keep-last-owner';
 import { recipientFields, subjectsOf } from './recipients';
 import { sharesOn } from './shares';
 import { refuseManaged, withdrawShares } from './withdraw-shares';
+import { IF_MATCH_HEADER } from '../../operation/preconditions';
 
-const input = z.strictObject({ ...assetAddress, ...recipientFields });
+const input = z.strictObject({ ...assetEdit, ...recipientFields });
 
 function linkFault(subject: string): string | undefined {
   const isLink = subject === STANDING.anyone || subject === STANDING.link;
@@ -26,11 +27,12 @@ export function deleteSharing<Kind extends AssetKind>(
     route: `DELETE /v1/orgs/:org/${kind.plural}/:id/sharing`,
     summary: `Ends the shares of each one named on a ${kind.type}. Needs \`share\`.`,
     access: { user: true },
+    headers: IF_MATCH_HEADER,
     deleteHasBody: true,
     input,
     output: z.void(),
-    async run(context, { org, id, ...recipients }) {
-      const asset = await openAsset(context, { org, type: kind.type, id }, 'share');
+    async run(context, { org, id, if_match, ...recipients }) {
+      const asset = await openAsset(context, { org, type: kind.type, id }, 'share', if_match);
       const subjects = subjectsOf(context, org, recipients, linkFault);
       const staying = withdrawShares(context, asset, subjects);
       // Answering 204 for someone of whose access nothing can be revoked here would mislead.

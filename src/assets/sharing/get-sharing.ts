@@ -6,9 +6,17 @@ import type { AssetKind } from '../kinds/kind';
 import { openAsset } from '../open-asset';
 import type { OperationFor } from '../typed-for';
 import { shareKey, ShareView, viewShares } from './share-view';
+import { Id } from '../../policy/names';
+import { UserAccessView, viewUserAccess } from './access-view';
 
-const input = z.strictObject({ ...assetAddress, ...paging });
-const output = pageOf(ShareView);
+const input = z.strictObject({
+  ...assetAddress,
+  user: Id.optional().describe('Only the shares that reach this user, and all that they may do.'),
+  ...paging,
+});
+const output = pageOf(ShareView).extend({
+  access: UserAccessView.optional().describe('With `user`.'),
+});
 
 export function getSharing<Kind extends AssetKind>(
   kind: Kind,
@@ -20,9 +28,22 @@ export function getSharing<Kind extends AssetKind>(
     access: { user: true },
     input,
     output,
-    async run(context, { org, id, ...page }) {
+    async run(context, { org, id, user, ...page }) {
       const asset = await openAsset(context, { org, type: kind.type, id }, 'share');
-      return pageFrom(viewShares(context, asset), page, shareKey);
+      const shares = viewShares(context, asset);
+      if (user === undefined) return pageFrom(shares, page, shareKey);
+      const access = viewUserAccess(context, asset, user);
+      const reaching = new Set(
+        access.rules.flatMap(({ rule }) => (rule.kind === 'permission' ? rule.subject : [])),
+      );
+      return {
+        ...pageFrom(
+          shares.filter(({ subject }) => reaching.has(subject)),
+          page,
+          shareKey,
+        ),
+        access,
+      };
     },
   });
 }

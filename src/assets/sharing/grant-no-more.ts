@@ -1,7 +1,34 @@
 import { invalidField, Problem } from '../../core/errors';
+import { inSlices } from '../../core/slices';
 import type { Context } from '../../operation/context';
-import { named, type AssetAddress } from '../asset';
+import { endOf } from '../../policy/rule';
+import { isContainerType } from '../../policy/rule-mistake';
+import { AssetType, named, refKey, type AssetAddress } from '../asset';
 import { questionOn, type Role } from '../rights';
+import { containerSubject } from '../rules-naming';
+import { ownersOf } from './keep-last-owner';
+
+function endOfGift(expiresAt: string | undefined): number {
+  return expiresAt === undefined ? Number.MAX_SAFE_INTEGER : Date.parse(expiresAt);
+}
+
+/** What a public link allows is nobody's to give. */
+function holdsAt(context: Context, asset: AssetAddress, action: string, at: number): boolean {
+  return context.engine.check(questionOn(context, asset, action, { privately: true }), at).allowed;
+}
+
+/** No admin holds `transfer`, so without this an asset whose owner has left could never have another. */
+function mayNameOwner(context: Context, asset: AssetAddress, at: number): boolean {
+  const { engine, caller } = context;
+  const { org } = asset;
+  return (
+    engine.check({ user: caller.user, org, action: 'manage_members', type: 'org', id: org }, at)
+      .allowed &&
+    holdsAt(context, asset, 'full_access', at) &&
+    engine.check(questionOn(context, asset, 'owner'), at).reason !== 'denied' &&
+    ownersOf(engine, asset).length === 0
+  );
+}
 
 /** Nobody grants more than they hold, nor for longer than they may share it. */
 export function requireGrantable(
@@ -11,24 +38,54 @@ export function requireGrantable(
   expiresAt: string | undefined,
   expiryField = 'expires_at',
 ): void {
-  const { engine, clock } = context;
-  if (expiresAt !== undefined && Date.parse(expiresAt) <= clock()) {
-    throw invalidField(expiryField, 'must be in the future');
-  }
+  const now = context.clock();
+  if (endOfGift(expiresAt) <= now) throw invalidField(expiryField, 'must be in the future');
   const holds = (at: number): boolean =>
-    ['share', role].every(
-      (action) => engine.check(questionOn(context, asset, action, { privately: true }), at).allowed,
-    );
-
-  if (!holds(clock())) {
+    holdsAt(context, asset, 'share', at) &&
+    (holdsAt(context, asset, role, at) || (role === 'owner' && mayNameOwner(context, asset, at)));
+  if (!holds(now)) {
     throw new Problem(
       'forbidden',
       `Giving ${role} on the ${named(asset)} needs share and all of ${role}.`,
     );
   }
-  const lastMoment = expiresAt === undefined ? Number.MAX_SAFE_INTEGER : Date.parse(expiresAt) - 1;
-  if (!holds(lastMoment)) {
+  // Rules only ever expire, so what is held now and at the last moment is held in between.
+  if (!holds(endOfGift(expiresAt) - 1)) {
     const why = `Your own right to give ${role} on the ${named(asset)} expires`;
     throw new Problem('forbidden', `${why}, so what you give must expire no later.`);
+  }
+}
+
+/** Whoever may read a container may view what it passes on, so sharing it shares all of that too. */
+export async function requireWhatIsPassedOn(
+  context: Context,
+  asset: AssetAddress,
+  expiresAt: string | undefined,
+): Promise<void> {
+  const { engine, clock } = context;
+  const { org } = asset;
+  const now = clock();
+  const checkedUntil = new Map<string, number>();
+  // It grows as it is read: a collection may pass on dashboards that pass on metrics.
+  const containers = [{ container: asset, until: endOfGift(expiresAt) }];
+  for (const { container, until: given } of containers) {
+    if (!isContainerType(container.type)) continue;
+    const grants = engine.rules.find({
+      kind: 'permission',
+      org,
+      subject: containerSubject(container),
+    });
+    await inSlices(grants, (grant) => {
+      const item = { org, type: AssetType.parse(grant.type), id: grant.id };
+      const until = Math.min(given, endOf(grant));
+      if (until <= (checkedUntil.get(refKey(item)) ?? now)) return;
+      checkedUntil.set(refKey(item), until);
+      containers.push({ container: item, until });
+      if ([now, until - 1].every((at) => holdsAt(context, item, grant.action, at))) return;
+      throw new Problem(
+        'forbidden',
+        `The ${named(asset)} passes on a ${item.type} that you may not view, so you cannot share it.`,
+      );
+    });
   }
 }

@@ -3,22 +3,31 @@ import type { Engine } from '../../engine/engine';
 import type { WriteContext } from '../../operation/context';
 import { prefixOf } from '../../policy/rule-mistake';
 import { named, type AssetAddress } from '../asset';
-import { sharesOn } from './shares';
+import { sharesOn, type Share } from './shares';
 
 /** A team or a role that nobody is in can own nothing. */
-function isHeld({ rules }: Engine, org: string, subject: string): boolean {
+function isHeld(engine: Engine, org: string, subject: string): boolean {
   if (!['team', 'role'].includes(prefixOf(subject))) return true;
-  const [membership] = rules.find({ kind: 'membership', org, group: subject });
-  return membership !== undefined;
+  for (const rule of engine.rules.find({ kind: 'membership', org, group: subject })) {
+    if (engine.isInForce(rule) && isHeld(engine, org, rule.subject)) return true;
+  }
+  return false;
+}
+
+/** The shares by which somebody owns the asset now. */
+export function ownersOf(engine: Engine, asset: AssetAddress): Share[] {
+  return sharesOn(engine, asset).filter(
+    (share) =>
+      share.action === 'owner' &&
+      engine.isInForce(share) &&
+      isHeld(engine, asset.org, share.subject),
+  );
 }
 
 /** Refuses a change that takes away the last owner whose grant never expires. */
 export async function keepLastOwner(context: WriteContext, asset: AssetAddress): Promise<void> {
   const isOwned = (engine: Engine): boolean =>
-    sharesOn(engine, asset).some(
-      (share) =>
-        share.action === 'owner' && !share.expires_at && isHeld(engine, asset.org, share.subject),
-    );
+    ownersOf(engine, asset).some((share) => !share.expires_at);
   if (isOwned(context.engine) && !isOwned(await context.change.preview())) {
     throw new Problem('conflict', `The ${named(asset)} must keep an owner who does not expire.`);
   }

@@ -1,33 +1,47 @@
 import { z } from 'zod';
-import { Problem } from '../../core/errors';
+import { invalidField, Problem } from '../../core/errors';
 import { quoted } from '../../core/text';
 import { Time } from '../../core/time';
 import type { Context } from '../../operation/context';
 import { command } from '../../operation/operation';
-import { ruleKey, SOURCE } from '../../policy/rule';
+import { endOf, ruleKey, SOURCE } from '../../policy/rule';
 import { prefixOf } from '../../policy/rule-mistake';
 import { nameIn, STANDING } from '../../policy/subject';
-import { assetAddress } from '../fields';
+import { assetEdit } from '../fields';
 import type { AssetKind } from '../kinds/kind';
 import { openAsset } from '../open-asset';
 import { ROLES } from '../rights';
 import type { OperationFor } from '../typed-for';
-import { requireGrantable } from './grant-no-more';
+import { requireGrantable, requireWhatIsPassedOn } from './grant-no-more';
 import { keepLastOwner } from './keep-last-owner';
-import { knownPartners, mayShareExternally, recipientFields, subjectsOf } from './recipients';
+import {
+  guestHomes,
+  knownPartners,
+  mayShareExternally,
+  recipientFields,
+  subjectsOf,
+} from './recipients';
 import { ShareView, viewShares } from './share-view';
-import { shareRule } from './shares';
+import { shareRule, sharesOn } from './shares';
 import { refuseManaged, withdrawShares } from './withdraw-shares';
+import { IF_MATCH_HEADER } from '../../operation/preconditions';
+import { warned, withWarnings } from '../../operation/warnings';
+import { Name } from '../../policy/names';
+import { AssetAddress } from '../asset';
 
 const input = z.strictObject({
-  ...assetAddress,
+  ...assetEdit,
   ...recipientFields,
   role: z.enum(ROLES),
   expires_at: Time.optional(),
+  partner: Name.optional().describe(
+    'For guests who belong to several partners: the one that the share comes through.',
+  ),
 });
 const output = z.object({
   data: z.array(ShareView).describe('The shares of those named.'),
   next_cursor: z.null(),
+  ...warned,
 });
 
 function recipientFault(context: Context, org: string, subject: string): string | undefined {
@@ -42,14 +56,53 @@ function recipientFault(context: Context, org: string, subject: string): string 
   return isGroup ? undefined : 'must be user:NAME, team:NAME, role:NAME or members';
 }
 
-function requireRightToGuests(context: Context, org: string, subjects: ReadonlySet<string>): void {
-  const users = [...subjects].flatMap((subject) => nameIn(subject, 'user') ?? []);
-  if (users.every((user) => context.engine.isMember(user, org)) || mayShareExternally(context, org))
-    return;
-  throw new Problem(
-    'forbidden',
-    "Sharing with a partner's member needs share_externally on the org.",
+/** For each guest among the subjects, the partner that their share comes through, and ends with. */
+function partnersOfGuests(
+  context: Context,
+  asset: AssetAddress,
+  subjects: ReadonlySet<string>,
+  homesOf: (user: string) => string[],
+  chosen: string | undefined,
+): Map<string, string> {
+  const { engine } = context;
+  const present = new Map(
+    sharesOn(engine, asset).map(({ subject, partner }) => [subject, partner]),
   );
+  const partners = new Map<string, string>();
+  for (const subject of subjects) {
+    const user = nameIn(subject, 'user');
+    if (user === undefined || engine.isMember(user, asset.org)) continue;
+    if (!mayShareExternally(context, asset.org)) {
+      throw new Problem(
+        'forbidden',
+        "Sharing with a partner's member needs share_externally on the org.",
+      );
+    }
+    const homes = homesOf(user).filter((home) => home === (chosen ?? home));
+    // Changing a guest's role must not move their share to a partner that has enrolled them since.
+    const partner = homes.find((home) => home === present.get(subject)) ?? homes[0];
+    if (partner === undefined)
+      throw invalidField('partner', `is not a partner that ${quoted(user)} belongs to`);
+    partners.set(subject, partner);
+  }
+  if (chosen !== undefined && partners.size === 0)
+    throw invalidField('partner', 'is only for guests, and none is named');
+  return partners;
+}
+
+/** Whether the call would let one of the subjects read the asset who could not, or for longer. */
+function widensAudience(
+  { engine }: Context,
+  asset: AssetAddress,
+  subjects: ReadonlySet<string>,
+  expiresAt: string | undefined,
+): boolean {
+  const end = expiresAt === undefined ? Infinity : Date.parse(expiresAt);
+  const lasting = sharesOn(engine, asset).filter(
+    (share) => share.partner === undefined && engine.isInForce(share) && endOf(share) >= end,
+  );
+  const readers = new Set(lasting.map(({ subject }) => subject));
+  return [...subjects].some((subject) => !readers.has(subject));
 }
 
 export function putSharing<Kind extends AssetKind>(
@@ -60,32 +113,55 @@ export function putSharing<Kind extends AssetKind>(
     route: `PUT /v1/orgs/:org/${kind.plural}/:id/sharing`,
     summary: `Sets the role of each one named on a ${kind.type}. Needs \`share\`, and the role.`,
     access: { user: true },
+    headers: IF_MATCH_HEADER,
     shares: true,
     input,
     output,
-    async run(context, { org, id, role, expires_at, ...recipients }) {
-      const asset = await openAsset(context, { org, type: kind.type, id }, 'share');
+    async run(context, { org, id, if_match, role, expires_at, partner, ...recipients }) {
+      const asset = await openAsset(context, { org, type: kind.type, id }, 'share', if_match);
       requireGrantable(context, asset, role, expires_at);
       const subjects = subjectsOf(context, org, recipients, (subject) =>
         recipientFault(context, org, subject),
       );
 
-      requireRightToGuests(context, org, subjects);
+      const partners = partnersOfGuests(
+        context,
+        asset,
+        subjects,
+        guestHomes(context, org, recipients),
+        partner,
+      );
+      if (widensAudience(context, asset, subjects, expires_at))
+        await requireWhatIsPassedOn(context, asset, expires_at);
 
       const staying = withdrawShares(context, asset, subjects);
       refuseManaged(
         context,
         staying.filter(({ action }) => ROLES.indexOf(action) > ROLES.indexOf(role)),
       );
-      const managed = new Set(staying.map(ruleKey));
+      const managed = new Map(
+        staying
+          .filter((share) => context.engine.isInForce(share))
+          .map((share) => [ruleKey(share), share]),
+      );
+      const warnings: string[] = [];
       for (const subject of subjects) {
-        const rule = shareRule(asset, subject, role, expires_at);
-        if (!managed.has(ruleKey(rule))) context.change.rules.add(rule, SOURCE.assets);
+        const rule = {
+          ...shareRule(asset, subject, role, expires_at),
+          partner: partners.get(subject),
+        };
+        const twin = managed.get(ruleKey(rule));
+        if (!twin) context.change.rules.adopt(rule, SOURCE.assets);
+        else if (twin.expires_at !== expires_at) {
+          warnings.push(
+            `The source ${quoted(twin.source)} gives ${subject} this role, and its own expiry stands.`,
+          );
+        }
       }
       await keepLastOwner(context, asset);
       await context.change.commit();
       const data = viewShares(context, asset).filter(({ subject }) => subjects.has(subject));
-      return { data, next_cursor: null };
+      return { data, next_cursor: null, ...withWarnings(warnings) };
     },
   });
 }

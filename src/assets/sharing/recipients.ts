@@ -11,6 +11,7 @@ import { textWithout } from '../../policy/names';
 import { subjectFault } from '../../policy/rule-mistake';
 import { userSubject } from '../../policy/subject';
 import { isMember } from '../rights';
+import { groupBy } from '../../core/collections';
 
 export const recipientFields = {
   emails: listOf(Email, LIMITS.peoplePerShare).optional(),
@@ -32,14 +33,14 @@ export function knownPartners(context: Context, org: string): string[] {
 }
 
 /** An email means the org's own member first, and otherwise any of its partners'. */
-function usersWith(context: Context, org: string, email: string): string[] {
+function usersWith(context: Context, org: string, email: string): { user: string; home: string }[] {
   const { engine, residents } = context;
-  const memberOf = (home: string): string[] => {
+  const memberOf = (home: string) => {
     const user = residents.idByTerm(PROFILE, home, folded(email));
-    return user !== undefined && engine.isMember(user, home) ? [user] : [];
+    return user !== undefined && engine.isMember(user, home) ? [{ user, home }] : [];
   };
   const own = memberOf(org);
-  return own.length > 0 ? own : [...new Set(knownPartners(context, org).flatMap(memberOf))];
+  return own.length > 0 ? own : knownPartners(context, org).flatMap(memberOf);
 }
 
 /** The subjects that a call names. `faultOf` says why one of them cannot be named in this call. */
@@ -58,7 +59,7 @@ export function subjectsOf(
   const mistakes: Mistake[] = [];
   const found = new Set(subjects);
   for (const [index, email] of emails.entries()) {
-    const [user, another] = usersWith(context, org, email);
+    const [user, another] = new Set(usersWith(context, org, email).map((each) => each.user));
     if (user !== undefined && another === undefined) found.add(userSubject(user));
     else {
       const who = user === undefined ? 'no member has' : 'members of several partners have';
@@ -71,4 +72,22 @@ export function subjectsOf(
   }
   if (mistakes.length > 0) throw invalidInput(mistakes);
   return found;
+}
+
+/**
+ * Gives a function that says through which partners a share with a guest could come: those that know
+ * them by an email in the call or, if no email names them, all that they belong to.
+ */
+export function guestHomes(
+  context: Context,
+  org: string,
+  { emails = [] }: Recipients,
+): (user: string) => string[] {
+  const byEmail = groupBy(
+    emails.flatMap((email) => usersWith(context, org, email)),
+    ({ user }) => user,
+  );
+  return (user) =>
+    byEmail.get(user)?.map(({ home }) => home) ??
+    knownPartners(context, org).filter((home) => context.engine.isMember(user, home));
 }

@@ -2,11 +2,13 @@ import { z } from 'zod';
 import { partnersOf } from '../../ledger/partners';
 import { PROFILE } from '../../ledger/resident-kinds';
 import type { Context } from '../../operation/context';
-import { isLive, SEPARATOR } from '../../policy/rule';
-import { nameIn, STANDING } from '../../policy/subject';
+import { SEPARATOR } from '../../policy/rule';
+import { nameIn } from '../../policy/subject';
 import type { AssetAddress } from '../asset';
 import { ROLES } from '../rights';
 import { sharesOn } from './shares';
+import { isPublic } from '../../engine/decision';
+import { knownPartners } from './recipients';
 
 export const ShareView = z
   .object({
@@ -15,6 +17,7 @@ export const ShareView = z
     role: z.enum(ROLES),
     expires_at: z.string().optional(),
     source: z.string(),
+    partner: z.string().optional().describe('For a guest: the org whose member they must stay.'),
   })
   .meta({ id: 'Share' });
 type ShareView = z.infer<typeof ShareView>;
@@ -23,19 +26,25 @@ export function shareKey({ subject, role }: ShareView): string {
   return subject + SEPARATOR + role;
 }
 
-/** The live shares of an asset. Its public link is shown on the asset instead. */
-export function viewShares(
-  { engine, residents, clock }: Context,
-  asset: AssetAddress,
-): ShareView[] {
-  const homes = [asset.org, ...partnersOf(residents, asset.org)];
+/** The shares of an asset that are in force. Its public link is shown on the asset instead. */
+export function viewShares(context: Context, asset: AssetAddress): ShareView[] {
+  const { engine, residents } = context;
+  const partners = partnersOf(residents, asset.org);
+  const showsPartners = knownPartners(context, asset.org).length > 0;
   return sharesOn(engine, asset)
-    .filter((share) => isLive(share, clock()))
-    .filter(({ subject }) => subject !== STANDING.anyone && subject !== STANDING.link)
-    .map(({ subject, action, expires_at, source }) => {
+    .filter((share) => engine.isInForce(share) && !isPublic(share.subject))
+    .map(({ subject, action, expires_at, source, partner }) => {
       const user = nameIn(subject, 'user');
+      const homes = [asset.org, ...(partner === undefined ? partners : [partner])];
       const home = user && homes.find((org) => engine.isMember(user, org));
       const email = user && home && residents.get(PROFILE, home, user)?.email;
-      return { subject, email, role: action, expires_at, source };
+      return {
+        subject,
+        email,
+        role: action,
+        expires_at,
+        source,
+        partner: showsPartners ? partner : undefined,
+      };
     });
 }

@@ -1,7 +1,7 @@
 import { Problem } from '../../core/errors';
 import { quoted } from '../../core/text';
 import type { WriteContext } from '../../operation/context';
-import { isLive, isNamedSource } from '../../policy/rule';
+import { isLive, isNamedSource, Permission, Sourced } from '../../policy/rule';
 import type { AssetAddress } from '../asset';
 import { requireRight } from '../rights';
 import { sharesOn, type Share } from './shares';
@@ -15,7 +15,7 @@ export function withdrawShares(
   const shares = sharesOn(context.engine, asset).filter(({ subject }) => subjects.has(subject));
   for (const share of shares) {
     if (isNamedSource(share.source)) continue;
-    if (share.action === 'owner' && isLive(share, context.clock())) {
+    if (share.action === 'owner' && context.engine.isInForce(share)) {
       requireRight(context, asset, 'transfer');
     }
     context.change.rules.remove(share);
@@ -23,8 +23,11 @@ export function withdrawShares(
   return shares.filter(({ source }) => isNamedSource(source));
 }
 
-/** Refuses a call that means to end a share which only its source can end. */
-export function refuseManaged({ clock }: WriteContext, staying: readonly Share[]): void {
+/** Refuses a call that means to end or change a share which only its source can. */
+export function refuseManaged(
+  { clock }: WriteContext,
+  staying: readonly Sourced<Permission>[],
+): void {
   const managed = staying.find((share) => isLive(share, clock()));
   if (!managed) return;
   const given = `The source ${quoted(managed.source)} gives ${managed.subject} this access`;

@@ -2,8 +2,8 @@ import { z } from 'zod';
 import { Problem } from '../../core/errors';
 import { LIMITS } from '../../core/limits';
 import { command } from '../../operation/operation';
-import { RuleValue } from '../../policy/names';
-import { assetAddress } from '../fields';
+import { requireSegment, RuleValue } from '../../policy/names';
+import { assetEdit } from '../fields';
 import type { AssetKind } from '../kinds/kind';
 import { openAsset } from '../open-asset';
 import { reviseAsset } from '../revise-asset';
@@ -11,8 +11,9 @@ import type { OperationFor } from '../typed-for';
 import { viewAsset } from '../view-assets';
 import { ItemView } from '../view-schemas';
 import { removeTag } from './remove-tag';
+import { IF_MATCH_HEADER } from '../../operation/preconditions';
 
-const input = z.strictObject({ ...assetAddress, tag: RuleValue });
+const input = z.strictObject({ ...assetEdit, tag: RuleValue });
 
 export function putTag<Kind extends AssetKind>(
   kind: Kind,
@@ -22,11 +23,13 @@ export function putTag<Kind extends AssetKind>(
     route: `PUT /v1/orgs/:org/${kind.plural}/:id/tags/:tag`,
     summary: `Tags a ${kind.type}. Needs \`update\`.`,
     access: { user: true },
+    headers: IF_MATCH_HEADER,
     input,
     output: ItemView,
-    async run(context, { org, id, tag }) {
-      const asset = await openAsset(context, { org, type: kind.type, id }, 'update');
+    async run(context, { org, id, if_match, tag }) {
+      const asset = await openAsset(context, { org, type: kind.type, id }, 'update', if_match);
       const tagged = await reviseAsset(context, asset, ({ content }) => {
+        requireSegment('tag', tag, () => content.tags.includes(tag));
         content.tags = [...new Set([...content.tags, tag])];
         if (content.tags.length <= LIMITS.tagsPerAsset) return;
         throw new Problem('too_large', `An asset has at most ${LIMITS.tagsPerAsset} tags.`);
@@ -45,12 +48,13 @@ export function deleteTag<Kind extends AssetKind>(
     route: `DELETE /v1/orgs/:org/${kind.plural}/:id/tags/:tag`,
     summary: `Takes a tag off a ${kind.type}. Needs \`update\`.`,
     access: { user: true },
+    headers: IF_MATCH_HEADER,
     input,
     output: z.void(),
-    async run(context, { org, id, tag }) {
+    async run(context, { org, id, if_match, tag }) {
       await removeTag(
         context,
-        await openAsset(context, { org, type: kind.type, id }, 'update'),
+        await openAsset(context, { org, type: kind.type, id }, 'update', if_match),
         tag,
       );
       await context.change.commit();

@@ -70,6 +70,7 @@ export function applyCommand(terminal: Terminal): Command {
     };
     terminal.progress('Working out the plan');
     const plan = await planOf(client, change);
+    plan.warnings?.forEach((warning) => terminal.warn(warning));
     if (!options.json) terminal.print(planLines(plan, options).join('\n'));
     if (isEmpty(plan)) return printResult(terminal, command, { ...plan, applied: false }, []);
 

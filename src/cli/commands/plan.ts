@@ -19,6 +19,7 @@ export function planCommand(terminal: Terminal): Command {
       rules,
       skip_access: !!options.skipAccess,
     });
+    plan.warnings?.forEach((warning) => terminal.warn(warning));
     printResult(terminal, command, plan, planLines(plan, options));
   });
 }

@@ -1,5 +1,14 @@
 import { FIELDS } from '../../policy/from-values';
-import { casbinValues, expiryOf, ruleKey, SEPARATOR, type Sourced } from '../../policy/rule';
+import {
+  casbinValues,
+  expiryOf,
+  partnerOf,
+  ruleKey,
+  sameTerms,
+  SEPARATOR,
+  type Sourced,
+} from '../../policy/rule';
+import { EXTRA_COLUMNS } from '../../store/rule-row';
 import type { Evidence } from '../../store/stock/evidence';
 import type { Difference } from './difference';
 
@@ -9,10 +18,15 @@ const quote = (values: readonly string[]): string => JSON.stringify(values.join(
 const name = (rule: Sourced): string => quote(casbinValues(rule));
 
 function editsBetween(recorded: Sourced, stored: Sourced): string[] {
-  const cellsOf = (rule: Sourced) => [...casbinValues(rule).slice(1), rule.source, expiryOf(rule)];
+  const cellsOf = (rule: Sourced) => [
+    ...casbinValues(rule).slice(1),
+    rule.source,
+    expiryOf(rule),
+    partnerOf(rule),
+  ];
   const show = (cell: string | undefined) => (cell === undefined ? 'none' : JSON.stringify(cell));
   const [before, after] = [cellsOf(recorded), cellsOf(stored)];
-  return [...FIELDS_OF[stored.kind], 'source', 'expires_at'].flatMap((field, i) =>
+  return [...FIELDS_OF[stored.kind], ...EXTRA_COLUMNS].flatMap((field, i) =>
     before[i] === after[i] ? [] : `${field} from ${show(before[i])} to ${show(after[i])}`,
   );
 }
@@ -85,8 +99,7 @@ export function* compareRules(evidence: Evidence): Generator<Difference> {
     rows.set(key, stored);
     if (!recorded) continue;
     missing.delete(recorded);
-    const same = recorded.source === stored.source && expiryOf(recorded) === expiryOf(stored);
-    if (!same) yield edited(recorded, stored);
+    if (!sameTerms(recorded, stored)) yield edited(recorded, stored);
   }
   yield* pairUp(extra, missing);
   yield* stockFaults(rows, evidence.stockLines);

@@ -1,12 +1,26 @@
 import { newEnforcer, newModelFromString, type Enforcer } from 'casbin';
 import { READ, requestOf } from '../../engine/decision';
 import type { Question } from '../../engine/engine';
-import { isLive, ruleKey, SEPARATOR } from '../../policy/rule';
+import { isLive, membershipBehind, ruleKey, SEPARATOR, type Sourced } from '../../policy/rule';
 import { isContainerType, prefixOf } from '../../policy/rule-mistake';
 import { STANDING, userSubject } from '../../policy/subject';
 import type { Evidence } from '../../store/stock/evidence';
 
 class OutOfTime extends Error {}
+
+/** The rules that have expired, and the shares whose holders are no longer members. */
+function lapsedAmong(rules: readonly Sourced[], at: number): Sourced[] {
+  const members = new Set(
+    rules.flatMap((rule) =>
+      rule.kind === 'membership' && isLive(rule, at) ? rule.org + SEPARATOR + rule.subject : [],
+    ),
+  );
+  return rules.filter((rule) => {
+    const needed = membershipBehind(rule);
+    const hasLeft = needed && !members.has(needed.org + SEPARATOR + userSubject(needed.user));
+    return hasLeft || !isLive(rule, at);
+  });
+}
 
 /**
  * An unmodified enforcer, with its own role managers, over every live row. Standings and bundles
@@ -17,9 +31,9 @@ export class StockEnforcer {
 
   private constructor(private readonly enforcer: Enforcer) {}
 
-  /** Casbin knows nothing of expiry, so the rows that have expired by `at` are kept from it. */
+  /** Casbin knows nothing of time, so the rows that no longer count at `at` are kept from it. */
   static async of(evidence: Evidence, modelText: string, at: number): Promise<StockEnforcer> {
-    const expired = new Set(evidence.rows.filter((rule) => !isLive(rule, at)).map(ruleKey));
+    const expired = new Set(lapsedAmong(evidence.rows, at).map(ruleKey));
     const model = newModelFromString(modelText);
     for (const line of evidence.stockLines) {
       if (expired.has(line.join(SEPARATOR))) continue;

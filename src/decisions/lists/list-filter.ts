@@ -2,10 +2,13 @@ import { z } from 'zod';
 import { invalidField } from '../../core/errors';
 import { inSlices } from '../../core/slices';
 import { sortedDistinct } from '../../core/sort';
-import { addToFilter, emptyFilter, type Selection } from '../../engine/filter';
+import { addToFilter, emptyFilter, Filter, type Selection } from '../../engine/filter';
 import { QuestionInput } from '../../engine/question';
+import type { Context } from '../../operation/context';
 import { query } from '../../operation/operation';
-import { aboutType } from './pages';
+import { aboutType, objectsAllowed } from './pages';
+import type { Question } from '../../engine/engine';
+import { sightOf } from '../decide';
 
 const SelectionView = z
   .object({
@@ -23,13 +26,50 @@ async function viewSelection({
   return { all, own, ids: await sortedDistinct(ids) };
 }
 
+/**
+ * Takes out of a user's own filter the denied ids that they may not learn of. "All but these" cannot
+ * be said without them, so it becomes a list of the ids that are known to pass. Says whether it did.
+ */
+async function hideUnseen(
+  context: Context,
+  question: Question,
+  { allow, deny }: Filter,
+): Promise<boolean> {
+  const sight = sightOf(context, question.org);
+  if (!sight) return false;
+  const denied = deny.ids.size;
+  await inSlices([...deny.ids], (id) => {
+    if (sight.seesObject({ type: question.type, id })) return;
+    deny.ids.delete(id);
+    allow.ids.delete(id);
+  });
+  if (deny.ids.size === denied || deny.all || !(allow.all || allow.own)) return false;
+
+  const known = objectsAllowed(context, question);
+  await inSlices(allow.all ? known.candidates() : [], (id) => {
+    if (id !== undefined && known.belongs(id)) allow.ids.add(id);
+  });
+  allow.all = allow.own = false;
+  return true;
+}
+
 export const listFilter = query({
   name: 'list.filter',
   route: 'POST /v1/list/filter',
   summary: 'Gives a filter for your own query: a row passes if it matches `allow` and not `deny`.',
   access: 'decision',
   input: QuestionInput.omit({ id: true, owner: true }),
-  output: z.object({ user: z.string().optional(), allow: SelectionView, deny: SelectionView }),
+  output: z.object({
+    user: z.string().optional(),
+    allow: SelectionView,
+    deny: SelectionView,
+    partial: z
+      .literal(true)
+      .optional()
+      .describe(
+        "With a user's own key: it passes fewer rows than checks allow, so as not to name an object that is hidden from them.",
+      ),
+  }),
   async run(context, asked) {
     const { engine } = context;
     const question = aboutType(context, asked);
@@ -40,14 +80,12 @@ export const listFilter = query({
     const permissions = [...engine.lists.permissionsOn(question)];
     const filter = emptyFilter();
     await inSlices(permissions, (permission) => addToFilter(filter, permission));
-    const { allow, deny } = filter;
-    // A user need not learn of objects that are denied to them and that nothing would allow them.
-    if (context.caller.personal && !allow.all && !allow.own)
-      deny.ids = new Set([...deny.ids].filter((id) => allow.ids.has(id)));
+    const isPartial = await hideUnseen(context, question, filter);
     return {
       user: question.user,
-      allow: await viewSelection(allow),
-      deny: await viewSelection(deny),
+      allow: await viewSelection(filter.allow),
+      deny: await viewSelection(filter.deny),
+      partial: isPartial || undefined,
     };
   },
 });

@@ -2,10 +2,10 @@ import { Problem } from '../../core/errors';
 import { candidateActions, candidateIds, candidateUsers } from '../../engine/candidates';
 import type { Question } from '../../engine/engine';
 import { confine } from '../../operation/confine';
-import type { Context } from '../../operation/context';
+import { guard, type Context } from '../../operation/context';
 import type { LongList } from '../../operation/long-lists';
 import type { Page, Paging } from '../../operation/page';
-import { askable } from '../decide';
+import { askable, sightOf } from '../decide';
 
 type Names = Promise<Page<string>>;
 
@@ -24,36 +24,45 @@ export function aboutType<Q extends Omit<Question, 'id' | 'owner'>>(context: Con
   return { ...askable(context, asked), privately: context.caller.personal };
 }
 
+/** The ids that rules name, on which the user may do the action, and of which the caller may learn. */
+export function objectsAllowed(context: Context, about: Omit<Question, 'id' | 'owner'>): LongList {
+  const { engine } = context;
+  const sight = sightOf(context, about.org);
+  return {
+    about,
+    candidates: () => candidateIds(engine, about),
+    belongs: (id) =>
+      engine.check({ ...about, id }).allowed &&
+      (sight?.seesObject({ type: about.type, id }) ?? true),
+  };
+}
+
 export function pageOfObjects(
   context: Context,
   asked: Omit<Question, 'id' | 'owner'>,
   paging: Paging,
 ): Names {
-  const { engine } = context;
-  const about = aboutType(context, asked);
-  const belongs = (id: string) => engine.check({ ...about, id }).allowed;
-  return pageOfList(
-    context,
-    { about, candidates: () => candidateIds(engine, about), belongs },
-    paging,
-  );
+  return pageOfList(context, objectsAllowed(context, aboutType(context, asked)), paging);
 }
 
 export function pageOfUsers(
   context: Context,
-  about: Omit<Question, 'user'>,
+  about: Omit<Question, 'user'> & { id: string },
   paging: Paging,
 ): Names {
   const { engine, caller } = context;
   const { org, type, id } = about;
-  confine(context, org, caller.personal === true);
-  // Without the owner, whom the user could name at will.
-  const mayShare = ['read', 'share'].every(
-    (action) => engine.check({ user: caller.user, org, type, id, action }).allowed,
-  );
-  if (caller.personal && !mayShare)
-    throw new Problem('forbidden', "Listing an object's users needs share on it.");
-  const belongs = (user: string) => engine.check({ ...about, user }).allowed;
+  guard(context, () => {
+    confine(context, org, caller.personal === true);
+    // Without the owner, whom the user could name at will.
+    const may = (action: string) =>
+      engine.check({ user: caller.user, org, type, id, action }).allowed;
+    if (caller.personal && !['read', 'share'].every(may))
+      throw new Problem('forbidden', "Listing an object's users needs share on it.");
+  });
+  const isKnown = sightOf(context, org)?.peopleAround({ type, id });
+  const belongs = (user: string) =>
+    engine.check({ ...about, user }).allowed && (isKnown?.(user) ?? true);
   return pageOfList(
     context,
     { about, candidates: () => candidateUsers(engine, about), belongs },

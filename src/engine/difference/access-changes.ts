@@ -1,7 +1,6 @@
 import { entryOf, groupBy } from '../../core/collections';
 import { inSlices, pacer } from '../../core/slices';
-import { ANY, OWN, SEPARATOR, type Delta, type Permission } from '../../policy/rule';
-import { userSubject } from '../../policy/subject';
+import { ANY, OWN, SEPARATOR, type Delta } from '../../policy/rule';
 import type { Engine, Question } from '../engine';
 import { Affected } from './affected';
 import { BothSides } from './both-sides';
@@ -25,21 +24,6 @@ type Shift = Direction | 'same';
 
 /** How a cell shifts for someone who does not own the object, and for someone who does. */
 type Verdict = readonly [plain: Shift, owned: Shift];
-
-/** Users with the same key are told apart only by the permissions that name them. */
-function likenessOf(sides: BothSides, user: string, org: string): string {
-  const filter = { kind: 'membership', org, subject: userSubject(user) } as const;
-  const groupsOn = ({ rules }: Engine) =>
-    [...rules.find(filter)].map((rule) => [rule.group, rule.expires_at]).sort();
-  return JSON.stringify([sides.before, sides.after].map(groupsOn));
-}
-
-/** The ids on which a user's own permissions bear; nothing when they may bear on any. */
-function idsNamedFor(sides: BothSides, { user, org }: Person): Set<string> | undefined {
-  const own: Permission[] = sides.heldBy(userSubject(user), org);
-  const ids = new Set([...own, ...sides.passedOnBy(own, org)].map(({ id }) => id));
-  return ids.has(ANY) || ids.has(OWN) ? undefined : ids;
-}
 
 async function report(
   person: Person,
@@ -90,7 +74,7 @@ export async function visitAccessChanges(
   for (const org of [...affected.usersByOrg.keys()].sort()) {
     const likes = new Map<string, string[]>();
     await inSlices([...(affected.usersByOrg.get(org) ?? [])].sort(), (user) => {
-      entryOf(likes, likenessOf(sides, user, org), () => []).push(user);
+      entryOf(likes, new Person(sides, user, org).likeness(), () => []).push(user);
     });
     for (const users of likes.values()) {
       // A thousand holders of one role then cost little more than one.
@@ -98,7 +82,7 @@ export async function visitAccessChanges(
       for (const user of users) {
         const person = new Person(sides, user, org);
         const mayOwn = person.mayOwn();
-        const particular = users.length > 1 ? idsNamedFor(sides, person) : undefined;
+        const particular = users.length > 1 ? person.particularIds() : undefined;
         await pause();
         const decide = (cell: Cell): Verdict => {
           const plain = shiftOf(person.question(cell, false));

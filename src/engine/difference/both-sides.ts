@@ -1,5 +1,5 @@
 import { entryOf } from '../../core/collections';
-import { ANY, OWN, ruleKey, SEPARATOR, type Permission } from '../../policy/rule';
+import { ANY, OWN, ruleKey, SEPARATOR, type Permission, type Sourced } from '../../policy/rule';
 import { CONTAINS, prefixOf } from '../../policy/rule-mistake';
 import { STANDING, userSubject } from '../../policy/subject';
 import { covers, READ } from '../decision';
@@ -11,7 +11,7 @@ import { reach } from '../indexed/reach';
  * may differ; whether they do is for their engines to say.
  */
 export class BothSides {
-  private readonly kept = new Map<string, Permission[]>();
+  private readonly kept = new Map<string, Sourced<Permission>[]>();
   private readonly meanings = new Map<string, string[]>();
   private readonly readActions: readonly string[];
 
@@ -72,12 +72,21 @@ export class BothSides {
   }
 
   /** The permissions that a subject holds in an org, those of org `*` included. */
-  heldBy(subject: string, org: string): Permission[] {
+  heldBy(subject: string, org: string): Sourced<Permission>[] {
     const search = () =>
       [...new Set([org, ANY])].flatMap((of) => [
         ...this.find({ kind: 'permission', org: of, subject }),
       ]);
     return prefixOf(subject) === 'user' ? search() : this.keep([org, subject], search);
+  }
+
+  allowsOf(subject: string, org: string): Sourced<Permission>[] {
+    return this.heldBy(subject, org).filter(({ effect }) => effect === 'allow');
+  }
+
+  /** Those that bind a subject in an org before the change. */
+  deniesOf(subject: string, org: string): Sourced<Permission>[] {
+    return [org, ANY].flatMap((of) => [...this.before.rules.deniesOf(subject, of)]);
   }
 
   holdsOwn(subject: string, org: string): boolean {
@@ -88,8 +97,8 @@ export class BothSides {
   }
 
   /** The permissions of containers that the given ones may open or shut, at any depth. */
-  passedOnBy(permissions: readonly Permission[], org: string): Permission[] {
-    const passed = new Map<string, Permission>();
+  passedOnBy(permissions: readonly Permission[], org: string): Sourced<Permission>[] {
+    const passed = new Map<string, Sourced<Permission>>();
     const done = new Set<string>();
     // Collections first, since they may pass on dashboards.
     for (const container of Object.keys(CONTAINS)) {
@@ -108,7 +117,7 @@ export class BothSides {
     return action === ANY || this.actionsOf(action).some((each) => this.readActions.includes(each));
   }
 
-  private heldByEvery(container: string, org: string): Permission[] {
+  private heldByEvery(container: string, org: string): Sourced<Permission>[] {
     return this.keep([org, container], () =>
       [...this.find({ kind: 'permission', org })].filter(
         ({ subject }) => prefixOf(subject) === container,
@@ -116,7 +125,7 @@ export class BothSides {
     );
   }
 
-  private keep(key: string[], search: () => Permission[]): Permission[] {
+  private keep(key: string[], search: () => Sourced<Permission>[]): Sourced<Permission>[] {
     return entryOf(this.kept, key.join(SEPARATOR), search);
   }
 }

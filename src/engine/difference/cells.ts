@@ -1,5 +1,6 @@
 import { entryOf, groupBy } from '../../core/collections';
 import { ANY, OWN, SEPARATOR, type Permission } from '../../policy/rule';
+import { covers } from '../decision';
 import type { BothSides } from './both-sides';
 
 /**
@@ -14,6 +15,39 @@ export interface Cell {
 
 export function cellKey({ type, id, action }: Cell): string {
   return type + SEPARATOR + id + SEPARATOR + action;
+}
+
+/** The widest cells that a permission speaks of: one for each of its plain actions. */
+export function widestCells(sides: BothSides, { type, id, action }: Permission): Cell[] {
+  return sides.actionsOf(action).map((each) => ({ type, id: id === OWN ? ANY : id, action: each }));
+}
+
+function narrower(a: string, b: string): string | undefined {
+  return covers(a, b) ? b : covers(b, a) ? a : undefined;
+}
+
+/** What some denies speak of, filed so that those which bear on a cell are quickly found. */
+export class DeniedCells {
+  private readonly all: Cell[];
+  private readonly byId: Map<string, Cell[]>;
+
+  constructor(sides: BothSides, denies: readonly Permission[]) {
+    this.all = denies.flatMap((deny) => widestCells(sides, deny));
+    this.byId = groupBy(this.all, ({ id }) => id);
+  }
+
+  /** For each deny that overlaps the cell, the widest cell that lies within both. */
+  overlaps(cell: Cell): Cell[] {
+    if (this.all.length === 0) return [];
+    const near =
+      cell.id === ANY ? this.all : [cell.id, ANY].flatMap((id) => this.byId.get(id) ?? []);
+    return near.flatMap((denied) => {
+      const type = narrower(cell.type, denied.type);
+      const action = narrower(cell.action, denied.action);
+      if (type === undefined || action === undefined) return [];
+      return { type, id: cell.id === ANY ? denied.id : cell.id, action };
+    });
+  }
 }
 
 /** The distinct cells that some permissions speak of. `naming` gives all of the user's rules. */

@@ -1,155 +1,277 @@
-import { entryOf, groupBy } from '../../core/collections';
+import { entryOf } from '../../core/collections';
 import { LIMITS } from '../../core/limits';
 import { inSlices, pacer } from '../../core/slices';
-import { ANY, OWN, type Delta, type Membership, type Permission } from '../../policy/rule';
-import { isContainerType, prefixOf } from '../../policy/rule-mistake';
-import type { Engine } from '../engine';
-import { Affected } from './affected';
+import { endOf, OWN, type Delta, type Permission, type Sourced } from '../../policy/rule';
+import { nameIn, userSubject } from '../../policy/subject';
+import type { Engine, Timeline } from '../engine';
+import { between, intersection, isNever, NEVER, union, without, type Period } from '../period';
 import { BothSides } from './both-sides';
-import { Budget, LOOK_UP } from './budget';
-import { cellKey, cellsOf, type Cell } from './cells';
+import { Budget } from './budget';
+import { cellKey, DeniedCells, widestCells, type Cell } from './cells';
+import { Giver, type Way } from './giver';
+import { Openings, type Opening } from './openings';
 import { Person } from './person';
 
+// Finds whether a user's change gives anyone what that user does not hold, in three steps:
+//
+// 1. `Openings` takes from the change the allows that someone may newly get and the denies that
+//    someone may lose. A change with neither ends here.
+// 2. `Giver.gapsIn` keeps the few cells of those rules that the giver may lack. An ordinary admin's
+//    change ends here, without a look at anyone else.
+// 3. For each such cell, the engine forecasts the access of those who hold the rule: one person for
+//    each distinct set of groups, and whoever has a rule of their own on that object.
+
 /** Something that would be given by one who does not hold it. */
-export interface Excess extends Cell {
+export interface Escalation {
+  gives: Cell | 'membership';
   /** The giver holds it now, but not for as long. */
   later: boolean;
 }
 
-const REMEDY = 'make the change in smaller steps';
-
-/**
- * As the object's owner or not, and with public links or without. What a link allows is held by
- * nobody, since access in one's own right would outlast the link.
- */
-const WAYS = [
-  [false, false],
-  [false, true],
-  [true, false],
-  [true, true],
-] as const;
-
-function endsOf(rules: readonly (Permission | Membership)[]): number[] {
-  return rules.flatMap(({ expires_at }) =>
-    expires_at === undefined ? [] : Date.parse(expires_at),
-  );
+export interface VettedChange {
+  before: Engine;
+  after: Engine;
+  /** Rules of the one org that is administered; those of other orgs only end shares. */
+  delta: Delta;
+  org: string;
+  now: number;
 }
 
-/** For each cell, now and each later moment at which the answer for one of the people can turn. */
-function momentsFor(
-  sides: BothSides,
-  people: readonly Person[],
-  permissions: readonly Permission[],
+/** Public links count for nobody as a thing to give, since a rule of one's own would outlast them. */
+const WAYS: readonly Way[] = [
+  { asOwner: false, privately: true },
+  { asOwner: false, privately: false },
+  { asOwner: true, privately: true },
+  { asOwner: true, privately: false },
+];
+
+function escalationOf(
+  gives: Escalation['gives'],
+  [start]: Period,
   now: number,
-): (cell: Cell) => number[] {
-  const expiring = permissions.filter((rule) => rule.expires_at);
-  const memberships = people.flatMap(({ subjects, org }) =>
-    [...subjects].flatMap((subject) => [...sides.find({ kind: 'membership', org, subject })]),
+): Escalation | undefined {
+  return start === undefined ? undefined : { gives, later: start > now };
+}
+
+/** Someone who may gain by the change. */
+interface Taker {
+  person: Person;
+  likeness: string;
+  particularIds: ReadonlySet<string> | undefined;
+  timelines?: [before: Timeline, after: Timeline];
+}
+
+/** Takers with the same groups, filed by the objects on which their own rules may set them apart. */
+class Alike {
+  private readonly ordinary: Taker[] = [];
+  private readonly byId = new Map<string, Taker[]>();
+  private readonly onAnyId: Taker[] = [];
+
+  add(taker: Taker): void {
+    (taker.particularIds ? this.ordinary : this.onAnyId).push(taker);
+    for (const id of taker.particularIds ?? []) entryOf(this.byId, id, () => []).push(taker);
+  }
+
+  /** Enough of them to show every way in which one of them can fare on an id. */
+  witnessesOn(id: string): Taker[] {
+    const typical = this.ordinary.find(({ particularIds }) => !particularIds?.has(id));
+    return [...(typical ? [typical] : []), ...(this.byId.get(id) ?? []), ...this.onAnyId];
+  }
+}
+
+class Vetting {
+  private readonly giver: Giver;
+  private readonly takers = new Map<string, Taker>();
+  private readonly budget = new Budget(
+    LIMITS.decisionsPerGuard,
+    'make the change in smaller steps',
   );
-  const hasContainers = permissions.some(({ subject }) => isContainerType(prefixOf(subject)));
-  const reachesOthers = ({ id, type }: Permission) =>
-    id === ANY || id === OWN || (hasContainers && (type === ANY || isContainerType(type)));
-  const general = [...new Set(endsOf([...memberships, ...expiring.filter(reachesOthers)]))];
-  const byId = groupBy(expiring, ({ id }) => id);
-  return ({ id }) => [
-    now,
-    ...new Set([...general, ...endsOf(byId.get(id) ?? [])].filter((end) => end > now)),
-  ];
-}
+  private readonly pause = pacer();
 
-/** Whether the giver holds a cell in every way and for ever. Then it does not matter who gains it. */
-function holdingOf(
-  sides: BothSides,
-  giver: Person,
-  now: number,
-  budget: Budget,
-): (cell: Cell) => boolean {
-  const momentsOf = momentsFor(sides, [giver], giver.permissions(), now);
-  const known = new Map<string, boolean>();
-  const holdsAt = (cell: Cell, at: number): boolean => {
-    budget.spend(2);
-    return [false, true].every(
-      (asOwner) => sides.before.check(giver.question(cell, asOwner, true), at).allowed,
-    );
-  };
-  return (cell) =>
-    entryOf(known, cellKey(cell), () => momentsOf(cell).every((at) => holdsAt(cell, at)));
-}
+  constructor(
+    private readonly sides: BothSides,
+    private readonly org: string,
+    private readonly now: number,
+    user: string,
+  ) {
+    this.giver = new Giver(sides, user, org, now);
+  }
 
-/** What a change would give to anyone, now or later, that the giver does not hold at that time. */
-export async function excessOfChange(
-  { before, after, delta, now }: { before: Engine; after: Engine; delta: Delta; now: number },
-  user: string,
-): Promise<Excess | undefined> {
-  const sides = new BothSides(before, after);
-  const affected = await Affected.by(sides, delta);
-  const budget = new Budget(LIMITS.decisionsPerGuard, REMEDY);
-  const pause = pacer();
-  let excess: Excess | undefined;
+  ofJoiner(user: string): Escalation | undefined {
+    const { sides, org, now } = this;
+    const from = Math.max(now, sides.before.memberUntil(user, org));
+    const gained = between(from, sides.after.memberUntil(user, org));
+    return escalationOf('membership', without(gained, this.giver.belongs), now);
+  }
 
-  for (const [org, users] of affected.usersByOrg) {
-    const giver = new Person(sides, user, org);
-    const holdsAlways = holdingOf(sides, giver, now, budget);
-    for (const name of users) {
-      const taker = new Person(sides, name, org);
-      const naming = (): Permission[] => {
-        const both = [...taker.permissions(), ...giver.permissions()];
-        budget.spend(both.length * LOOK_UP);
-        return both;
-      };
-      let momentsOf: ReturnType<typeof momentsFor> | undefined;
-      const changed = affected.permissionsFor(name, org, taker.subjects);
-      await inSlices(cellsOf(sides, changed, naming), (cell) => {
-        budget.spend(LOOK_UP);
-        if (excess || holdsAlways(cell)) return;
-        momentsOf ??= momentsFor(sides, [giver, taker], naming(), now);
-        const at = momentsOf(cell).find((moment) =>
-          WAYS.some(([asOwner, privately]) => {
-            const allows = (engine: Engine, person: Person) =>
-              engine.check(person.question(cell, asOwner, privately), moment).allowed;
-            budget.spend(1);
-            return allows(after, taker) && !allows(before, taker) && !allows(before, giver);
-          }),
-        );
-        if (at !== undefined) excess = { ...cell, later: at > now };
-      });
-      if (excess) return excess;
-      await pause();
+  ofNewAllows({ holders, rules }: Opening): Promise<Escalation | undefined> {
+    return this.ofAllows(holders, [...rules, ...this.sides.passedOnBy(rules, this.org)]);
+  }
+
+  /** A deny that is lifted gives whatever its holders' allows say within it. */
+  async ofLiftedDenies({ holders, rules }: Opening): Promise<Escalation | undefined> {
+    const { sides, org, giver } = this;
+    const ofItems = await this.ofAllows(holders, sides.passedOnBy(rules, org));
+    if (ofItems) return ofItems;
+    const cells = rules.flatMap((rule) => widestCells(sides, rule));
+    if (cells.every((cell) => giver.gapsIn(cell).length === 0)) return undefined;
+
+    const usersBySubject = new Map<string, Set<string>>();
+    await inSlices(this.usersOf(holders), (user) => {
+      for (const subject of sides.subjectsOf(user, org)) {
+        entryOf(usersBySubject, subject, () => new Set()).add(userSubject(user));
+      }
+    });
+    const lifted = new DeniedCells(sides, rules);
+    for (const [subject, users] of usersBySubject) {
+      const allows = sides.allowsOf(subject, org);
+      const found = await this.ofAllows(
+        users,
+        [...allows, ...sides.passedOnBy(allows, org)],
+        lifted,
+      );
+      if (found) return found;
+    }
+    return undefined;
+  }
+
+  /** What the holders gain by some allows: in all that those speak of, or just where denies are lifted. */
+  private async ofAllows(
+    holders: ReadonlySet<string>,
+    allows: readonly Sourced<Permission>[],
+    lifted?: DeniedCells,
+  ): Promise<Escalation | undefined> {
+    const { sides, giver } = this;
+    const giverTakes = [...giver.subjects].some((subject) => holders.has(subject));
+    const forGiver = new Map<string, Cell>();
+    const forOthers = new Map<string, Cell>();
+    await inSlices(allows, (rule) => {
+      for (const widest of widestCells(sides, rule)) {
+        for (const cell of lifted ? lifted.overlaps(widest) : [widest]) {
+          const excused = giver.excusedFrom(rule, cell, lifted ? giver.always : NEVER);
+          const isExcused = isNever(without(giver.always, excused));
+          for (const gap of isExcused && !giverTakes ? [] : giver.gapsIn(cell)) {
+            if (giverTakes) forGiver.set(cellKey(gap), gap);
+            if (!isExcused) forOthers.set(cellKey(gap), gap);
+          }
+        }
+      }
+    });
+    await this.pause();
+
+    for (const cell of forGiver.values()) {
+      const found = this.ofCell(this.taker(giver.user), cell);
+      if (found) return found;
+      await this.pause();
+    }
+    return forOthers.size === 0 ? undefined : this.ofOthers(holders, [...forOthers.values()]);
+  }
+
+  private async ofOthers(
+    holders: ReadonlySet<string>,
+    cells: readonly Cell[],
+  ): Promise<Escalation | undefined> {
+    const classes = new Map<string, Alike>();
+    await inSlices(this.usersOf(holders), (user) => {
+      if (user === this.giver.user) return;
+      const taker = this.taker(user);
+      entryOf(classes, taker.likeness, () => new Alike()).add(taker);
+    });
+    for (const cell of cells) {
+      const witnesses = [...classes.values()].flatMap((alike) => alike.witnessesOn(cell.id));
+      for (const [index, taker] of witnesses.entries()) {
+        // The first is free, so that no number of shares puts a change to one person past the limit.
+        if (index > 0) this.budget.spend(1);
+        const found = this.ofCell(taker, cell);
+        if (found) return found;
+        await this.pause();
+      }
+    }
+    return undefined;
+  }
+
+  private ofCell(taker: Taker, cell: Cell): Escalation | undefined {
+    const { sides, org, now, giver } = this;
+    const { user } = taker.person;
+    const [before, after] = (taker.timelines ??= [
+      sides.before.lists.timelineOf(user, org, now),
+      sides.after.lists.timelineOf(user, org, now),
+    ]);
+    const { type, id, action } = cell;
+    for (const way of WAYS) {
+      const target = { type, id, owner: way.asOwner ? user : undefined, privately: way.privately };
+      const is = after.forecast(target, action);
+      if (isNever(is.allowed)) continue;
+      const was = before.forecast(target, action);
+      const gained = without(is.allowed, was.allowed);
+      if (isNever(gained)) continue;
+      const excused = (user === giver.user ? [] : is.allows).map(({ rule, during }) =>
+        intersection(during, giver.excusedFrom(rule, cell, was.denied)),
+      );
+      const found = escalationOf(
+        cell,
+        without(gained, union([giver.holds(cell, way), ...excused])),
+        now,
+      );
+      if (found) return found;
+    }
+    return undefined;
+  }
+
+  private *usersOf(holders: Iterable<string>): Generator<string> {
+    const seen = new Set<string>();
+    for (const holder of holders) {
+      for (const subject of this.sides.holdersOf(holder, this.org)) {
+        const user = nameIn(subject, 'user');
+        if (user === undefined || seen.has(user)) continue;
+        seen.add(user);
+        yield user;
+      }
     }
   }
-  return undefined;
+
+  private taker(user: string): Taker {
+    return entryOf(this.takers, user, () => {
+      const person = new Person(this.sides, user, this.org);
+      return { person, likeness: person.likeness(), particularIds: person.particularIds() };
+    });
+  }
 }
 
-/** What some allows speak of, for as long as they last, that the giver does not hold. */
-export async function excessOfAllows(
-  engine: Engine,
-  allows: readonly Permission[],
-  user: string,
-  org: string,
-  now: number,
-): Promise<Excess | undefined> {
-  const sides = new BothSides(engine, engine);
-  const giver = new Person(sides, user, org);
-  const momentsOf = momentsFor(sides, [giver], giver.permissions(), now);
-  const budget = new Budget(LIMITS.decisionsPerGuard, REMEDY);
-  let excess: Excess | undefined;
+/** Something that a change would give to anyone, now or later, that its author does not hold then. */
+export async function escalationByChange(
+  { before, after, delta, org, now }: VettedChange,
+  author: string,
+): Promise<Escalation | undefined> {
+  const sides = new BothSides(before, after);
+  const openings = await Openings.of(sides, delta, org, now);
+  if (openings.areNone) return undefined;
 
-  for (const alike of groupBy(
-    allows,
-    ({ id, expires_at }) => `${id === OWN} ${expires_at}`,
-  ).values()) {
-    const [end = Infinity] = endsOf(alike);
-    const asOwner = alike[0]?.id === OWN;
-    await inSlices(
-      cellsOf(sides, alike, () => giver.permissions()),
-      (cell) => {
-        for (const at of excess ? [] : momentsOf(cell).filter((moment) => moment < end)) {
-          budget.spend(1);
-          if (!engine.check(giver.question(cell, asOwner, true), at).allowed)
-            excess ??= { ...cell, later: at > now };
-        }
-      },
-    );
-  }
-  return excess;
+  const vetting = new Vetting(sides, org, now, author);
+  let found: Escalation | undefined;
+  for (const opening of openings.newAllows) found ??= await vetting.ofNewAllows(opening);
+  for (const opening of openings.liftedDenies) found ??= await vetting.ofLiftedDenies(opening);
+  for (const user of openings.joiners) found ??= vetting.ofJoiner(user);
+  return found;
+}
+
+/** Something that some allows speak of, while they last, that the author does not hold then. */
+export async function escalationByAllows(
+  { before, org, now }: Omit<VettedChange, 'after' | 'delta'>,
+  allows: readonly Sourced<Permission>[],
+  author: string,
+): Promise<Escalation | undefined> {
+  const sides = new BothSides(before, before);
+  const giver = new Giver(sides, author, org, now);
+  let found: Escalation | undefined;
+  await inSlices(allows, (rule) => {
+    const way = { asOwner: rule.id === OWN, privately: true };
+    for (const cell of found ? [] : widestCells(sides, rule)) {
+      const given = without(between(now, endOf(rule)), giver.excusedFrom(rule, cell, NEVER));
+      for (const gap of isNever(given) ? [] : giver.gapsIn(cell)) {
+        found ??= escalationOf(gap, without(given, giver.holds(gap, way)), now);
+      }
+    }
+  });
+  return found;
 }

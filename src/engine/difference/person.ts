@@ -1,20 +1,22 @@
-import type { Permission } from '../../policy/rule';
-import { STANDING } from '../../policy/subject';
-import type { Question } from '../engine';
+import { ANY, OWN, type Permission } from '../../policy/rule';
+import { STANDING, userSubject } from '../../policy/subject';
+import type { Engine, Question } from '../engine';
 import type { BothSides } from './both-sides';
 import type { Cell } from './cells';
 
 /** One user in one org, on both sides of a change. The user `*` is anyone whom no rule names. */
 export class Person {
-  readonly subjects: ReadonlySet<string>;
+  private standsFor: ReadonlySet<string> | undefined;
   private all: Permission[] | undefined;
 
   constructor(
     private readonly sides: BothSides,
     readonly user: string,
     readonly org: string,
-  ) {
-    this.subjects = sides.subjectsOf(user, org);
+  ) {}
+
+  get subjects(): ReadonlySet<string> {
+    return (this.standsFor ??= this.sides.subjectsOf(this.user, this.org));
   }
 
   /** Every permission that may apply to them. */
@@ -27,14 +29,31 @@ export class Person {
       : held);
   }
 
+  /** People with the same likeness are told apart only by the permissions that name them. */
+  likeness(): string {
+    const { sides, org, user } = this;
+    const filter = { kind: 'membership', org, subject: userSubject(user) } as const;
+    const groupsOn = ({ rules }: Engine) =>
+      [...rules.find(filter)].map((rule) => [rule.group, rule.expires_at]).sort();
+    return JSON.stringify([sides.before, sides.after].map(groupsOn));
+  }
+
+  /** The ids on which the permissions that name them bear; nothing when they may bear on any. */
+  particularIds(): Set<string> | undefined {
+    const { sides, org, user } = this;
+    const own = sides.heldBy(userSubject(user), org);
+    const ids = new Set([...own, ...sides.passedOnBy(own, org)].map(({ id }) => id));
+    return ids.has(ANY) || ids.has(OWN) ? undefined : ids;
+  }
+
   /** Whether owning an object can make a difference to them. */
   mayOwn(): boolean {
     const { sides, org, subjects } = this;
     return [...subjects].some((subject) => sides.holdsOwn(subject, org));
   }
 
-  question({ type, id, action }: Cell, asOwner: boolean, privately = false): Question {
+  question({ type, id, action }: Cell, asOwner: boolean): Question {
     const { user, org } = this;
-    return { user, org, type, id, action, owner: asOwner ? user : undefined, privately };
+    return { user, org, type, id, action, owner: asOwner ? user : undefined };
   }
 }

@@ -1,16 +1,23 @@
 import { LIMITS } from '../../core/limits';
-import { ANY, OWN, type Permission, type Rule, type Sourced } from '../../policy/rule';
+import {
+  ANY,
+  endOf,
+  membershipBehind,
+  OWN,
+  SOURCE,
+  type Membership,
+  type Permission,
+  type Rule,
+  type Sourced,
+} from '../../policy/rule';
 import { STANDING } from '../../policy/subject';
 import { covers, isPublic, subjectOf } from '../decision';
-import type { Question } from '../engine';
+import type { Target } from '../engine';
 import { liveOn, type Entry } from '../memory/entry';
 import type { Indexes } from '../memory/indexes';
 import type { View } from '../memory/memory';
 import type { Bundles } from './bundles';
 import { reach } from './reach';
-
-/** The part of a question that is about the object. */
-export type Target = Pick<Question, 'type' | 'id' | 'owner' | 'link' | 'privately'>;
 
 export interface Candidates {
   denies: Sourced<Permission>[];
@@ -32,19 +39,11 @@ export class Asker {
     readonly at: number,
   ) {
     this.indexes = view.memory.indexes;
-    const orgs = [org];
-    const subject = subjectOf(user);
     // In most orgs no team or role is in another, and then there is no need to look each one up.
-    const links = this.indexes.nested.width(orgs) === 0 ? 1 : LIMITS.chainLinks;
+    const links = this.indexes.nested.width([org]) === 0 ? 1 : LIMITS.chainLinks;
     this.groups = reach(
-      subject,
-      (member, reached) => {
-        this.indexes.byMember.visit([orgs, [member]], (entry, matched) => {
-          const { rule } = entry;
-          const isLink = matched >= 2 || (rule.subject === member && rule.org === org);
-          if (isLink && this.live(entry)) reached.add(rule.group);
-        });
-      },
+      subjectOf(user),
+      (member, reached) => this.visitMemberships(member, org, ({ group }) => reached.add(group)),
       links,
     );
     this.isMember = this.groups.size > 1;
@@ -53,6 +52,36 @@ export class Asker {
   /** The entry's rule, if this view has it and it has not expired. */
   live<R extends Rule>(entry: Entry<R>): Sourced<R> | undefined {
     return liveOn(this.view.side(), entry, this.at);
+  }
+
+  /** As `live`, but a share counts only while the user is a member of the org that it came through. */
+  inForce(entry: Entry<Permission>): Sourced<Permission> | undefined {
+    const rule = this.live(entry);
+    // The usual cases, which need no look-up.
+    if (rule?.source !== SOURCE.assets) return rule;
+    if (this.isMember && (rule.partner ?? rule.org) === this.org) return rule;
+    const needed = membershipBehind(rule);
+    return !needed || this.memberUntil(needed.org) > this.at ? rule : undefined;
+  }
+
+  /** When the user's last live membership in an org ends; `-Infinity` if they have none. */
+  memberUntil(org: string): number {
+    let until = -Infinity;
+    this.visitMemberships(subjectOf(this.user), org, (rule) => {
+      until = Math.max(until, endOf(rule));
+    });
+    return until;
+  }
+
+  /** Visits the live memberships that a subject has directly. */
+  visitMemberships(member: string, org: string, visit: (rule: Membership) => void): void {
+    this.indexes.byMember.visit([[member], [org]], (entry, matched) => {
+      const { rule } = entry;
+      const isLink =
+        matched >= 2 || (rule.org === org && (matched === 1 || rule.subject === member));
+      const live = isLink && this.live(entry);
+      if (live) visit(live);
+    });
   }
 
   /** The standings that hold, containers apart. */
@@ -84,7 +113,7 @@ export class Asker {
         (groups.has(rule.subject) || standings.includes(rule.subject)) &&
         (matched >= 3 || ids.includes(rule.id)) &&
         (matched >= 2 || (covers(rule.type, type) && covers(rule.org, org)));
-      const live = applies && this.live(entry);
+      const live = applies && this.inForce(entry);
       if (!live) return;
       if (live.effect === 'deny') found.denies.push(live);
       else if (!privately || !isPublic(live.subject)) found.allows.push(live);

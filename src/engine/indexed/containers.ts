@@ -15,13 +15,15 @@ const SHARES_PER_TRY = 4;
 /**
  * The live permissions that containers of one type hold on an item, leaving out only containers
  * that the asker cannot read. It starts from the item's containers or from the asker's, whichever
- * are fewer, so an item that is in thousands costs little more than any other.
+ * are fewer, so an item that is in thousands costs little more than any other. With `'ever'`, it
+ * also gives those of containers that the asker can read once a deny has expired.
  */
 export function* grantsWorthTrying(
   asker: Asker,
   container: ContainerType,
   type: string,
   id: string,
+  when: 'now' | 'ever' = 'now',
 ): Generator<Sourced<Permission>> {
   const { org } = asker;
   const tree = asker.indexes.inherited[container];
@@ -29,7 +31,7 @@ export function* grantsWorthTrying(
 
   if (count > FEW) {
     const { denies, allows } = onEvery(asker, container);
-    if (denies.length > 0) return;
+    if (denies.length > 0 && when === 'now') return;
     let budget = allows.length > 0 ? 0 : count * SHARES_PER_TRY;
     for (const shared of budget > 0 ? sharedWith(asker, container) : []) {
       if (--budget === 0) break;

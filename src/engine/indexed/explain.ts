@@ -13,10 +13,8 @@ export function chainsOf(asker: Asker): Map<string, string[]> {
   const start = subjectOf(asker.user);
   const chains = new Map([[start, [start]]]);
   for (const [member, chain] of chains) {
-    asker.indexes.byMember.visit([[asker.org], [member]], (entry) => {
-      const { subject, group, org } = entry.rule;
-      const isLink = subject === member && org === asker.org && asker.live(entry);
-      if (isLink && !chains.has(group)) chains.set(group, [...chain, group]);
+    asker.visitMemberships(member, asker.org, ({ group }) => {
+      if (!chains.has(group)) chains.set(group, [...chain, group]);
     });
   }
   for (const standing of asker.standings({ type: '' })) {

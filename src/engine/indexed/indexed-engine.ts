@@ -1,6 +1,6 @@
 import { DefaultRoleManager } from 'casbin';
 import { LIMITS } from '../../core/limits';
-import { ANY, isLive, type Permission, type Sourced } from '../../policy/rule';
+import { ANY, type Permission, type Sourced } from '../../policy/rule';
 import { INHERITED } from '../../policy/rule-mistake';
 import { BaseEngine } from '../base-engine';
 import { decideEach, DENIED, GRANTED, NO_RULE, READ, requestOf } from '../decision';
@@ -12,6 +12,7 @@ import { Bundles } from './bundles';
 import { CONTAINER_TYPES, grantsWorthTrying } from './containers';
 import { chainsOf, matchesOf } from './explain';
 import { permissionsOnType } from './on-type';
+import { IndexedTimeline } from './timeline';
 
 /** Answers Casbin's `g` or `g2` from a set that our own graph gave for the present request. */
 class KnownLinks extends DefaultRoleManager {
@@ -37,12 +38,13 @@ export class IndexedEngine extends BaseEngine {
 
   readonly lists: Lists = {
     subjectsOf: (user, org) => chainsOf(this.asker(user, org, this.clock())),
+    timelineOf: (user, org, from) => new IndexedTimeline(this.asker(user, org, from)),
     heldBy: (subject, org) => {
       const now = this.clock();
       const held = [org, ANY].flatMap((ruleOrg) => [
         ...this.rules.find({ kind: 'permission', org: ruleOrg, subject }),
       ]);
-      return held.filter((rule) => isLive(rule, now));
+      return held.filter((rule) => this.isInForce(rule, now));
     },
     explain: (question, at = this.clock()) => {
       const asker = this.asker(question.user, question.org, at);

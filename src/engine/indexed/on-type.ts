@@ -21,7 +21,7 @@ function* heldBy(asker: Asker, subject: string, type: string): Generator<Permiss
         for (const entry of leaf) {
           const { rule } = entry;
           const matches = rule.subject === subject && rule.org === org && rule.type === ruleType;
-          if (matches && asker.live(entry)) yield rule;
+          if (matches && asker.inForce(entry)) yield rule;
         }
       }
     }

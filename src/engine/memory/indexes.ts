@@ -22,13 +22,14 @@ export class Indexes {
   readonly byObject = tree<Permission>(org, type, id, subject, action, effect);
   readonly bySubject = tree<Permission>(org, subject, type, id, action, effect);
   readonly denies = tree<Permission>(action, org, type, id, subject);
+  readonly deniesBySubject = tree<Permission>(org, subject, type, id, action);
   /** The permissions that containers hold on their items. */
   readonly inherited: Record<ContainerType, Tree<Entry<Permission>>> = {
     collection: tree<Permission>(org, type, id, subject),
     dashboard: tree<Permission>(org, type, id, subject),
   };
 
-  readonly byMember = tree<Membership>(org, subject, group);
+  readonly byMember = tree<Membership>(subject, org, group);
   readonly byGroup = tree<Membership>(org, group, subject);
   /** The memberships of teams and roles, without those of users. */
   readonly nested = tree<Membership>(org, group, subject);
@@ -52,7 +53,10 @@ export class Indexes {
     if (isOf('permission', entry)) {
       this.byObject[change](entry);
       this.bySubject[change](entry);
-      if (entry.rule.effect === 'deny') this.denies[change](entry);
+      if (entry.rule.effect === 'deny') {
+        this.denies[change](entry);
+        this.deniesBySubject[change](entry);
+      }
       const prefix = prefixOf(entry.rule.subject);
       if (isContainerType(prefix)) this.inherited[prefix][change](entry);
     } else if (isOf('membership', entry)) {

@@ -1,4 +1,4 @@
-import { expiryOf, isNamedSource, type Rule, type Sourced } from '../../policy/rule';
+import { expiryOf, isNamedSource, sameTerms, type Rule, type Sourced } from '../../policy/rule';
 import { otherSide, ruleOn, setRuleOn, type Entry, type Side } from './entry';
 import { blankEntry, Indexes } from './indexes';
 import { NamePool } from './name-pool';
@@ -40,8 +40,7 @@ export class Memory {
     let entry = this.indexes.entryOf(rule);
     if (!entry) this.indexes.file((entry = blankEntry(rule)), 'add');
     const old = ruleOn(side, entry);
-    const isSame = old?.source === rule.source && expiryOf(old) === expiryOf(rule);
-    if (!isSame) this.write(side, entry, rule);
+    if (!old || !sameTerms(old, rule)) this.write(side, entry, rule);
     return entry;
   }
 

@@ -1,4 +1,4 @@
-import type { Sourced } from '../../policy/rule';
+import { partnerOf, type Sourced } from '../../policy/rule';
 
 /** The pool starts afresh at this size, so names that no rule uses any more cannot pile up. */
 const POOL_SIZE = 65_536;
@@ -31,7 +31,8 @@ export class NamePool {
             source,
           };
     if (rule.expires_at !== undefined) copy.expires_at = this.shared(rule.expires_at);
-    return Object.freeze(copy);
+    const partner = partnerOf(rule);
+    return Object.freeze(partner === undefined ? copy : { ...copy, partner: this.shared(partner) });
   }
 
   private shared(name: string): string {

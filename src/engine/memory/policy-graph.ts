@@ -11,7 +11,7 @@ function* namesOf<R extends Rule>(rules: Iterable<R>, name: (rule: R) => string)
 export function policyGraph({ memory: { indexes }, side }: View): PolicyGraph {
   const memberships = (org: string): Graph => ({
     next(member) {
-      const leaves = indexes.byMember.leaves([org, member]);
+      const leaves = indexes.byMember.leaves([member, org]);
       const rules = rulesIn(leaves, side, (rule) => rule.org === org && rule.subject === member);
       return namesOf(rules, (rule) => rule.group);
     },

@@ -1,5 +1,12 @@
 import { inSlices } from '../../core/slices';
-import { casbinValues, isLive, isNamedSource, type Rule, type Sourced } from '../../policy/rule';
+import {
+  casbinValues,
+  isLive,
+  isNamedSource,
+  type Permission,
+  type Rule,
+  type Sourced,
+} from '../../policy/rule';
 import type { Found, RuleFilter, Rules } from '../engine';
 import { ruleOn, rulesIn, type Entry } from './entry';
 import { blankEntry, type Indexes } from './indexes';
@@ -35,7 +42,7 @@ function routesFor(indexes: Indexes, filter: RuleFilter): Route[] {
     routes.push(
       subject === undefined
         ? route('membership', indexes.byGroup, [org, group])
-        : route('membership', indexes.byMember, [org, subject, group]),
+        : route('membership', indexes.byMember, [subject, org, group]),
     );
   }
   if (group === undefined) {
@@ -67,6 +74,7 @@ export class StoredRules implements Rules {
     return this.view.memory.tally[this.view.side()].rules;
   }
 
+  get<R extends Rule>(rule: R): Sourced<Extract<Rule, { kind: R['kind'] }>> | undefined;
   get(rule: Rule): Sourced | undefined {
     const entry = this.view.memory.indexes.entryOf(rule);
     return entry && ruleOn(this.view.side(), entry);
@@ -77,6 +85,11 @@ export class StoredRules implements Rules {
       [Symbol.iterator]: () => rulesIn(this.leavesFor(filter), this.view.side, testOf(filter)),
     };
     return found as Iterable<Found<F>>;
+  }
+
+  deniesOf(subject: string, org: string): Iterable<Sourced<Permission>> {
+    const leaves = this.view.memory.indexes.deniesBySubject.leaves([org, subject]);
+    return rulesIn(leaves, this.view.side, (rule) => rule.org === org && rule.subject === subject);
   }
 
   async list(filter: RuleFilter, after: Rule | undefined, limit: number): Promise<Sourced[]> {

@@ -17,7 +17,7 @@ export interface Header {
 
 const POLICY_TYPE = /^(ptype|policytype|ruletype)$/;
 const BOOKKEEPING =
-  /^(_?id|uuid|row|index|unnamed\d+|_*v|source|notes?|remarks?|comments?|description|reason|(created|updated|modified|inserted)(at|on|by)?)$/;
+  /^(_?id|uuid|row|index|unnamed\d+|_*v|source|partner|notes?|remarks?|comments?|description|reason|(created|updated|modified|inserted)(at|on|by)?)$/;
 const DUMP_COLUMNS = ['v0', 'v1', 'v2', 'v3', 'v4', 'v5', 'v6', 'expiresat'];
 
 const LABELS = Object.entries({

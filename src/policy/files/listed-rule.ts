@@ -14,6 +14,9 @@ const POLICY_TYPES = new Map<string, PolicyType>([
   ['bundle', 'g2'],
 ]);
 
+/** Fields that the server adds when it lists a rule. A file cannot set them. */
+const LISTED_ONLY = ['source', 'partner'];
+
 function isBare(node: unknown): node is Scalar {
   return isScalar(node) && node.type === 'PLAIN';
 }
@@ -37,7 +40,7 @@ export function listedRule(fields: Fields, tree: Tree, format: ListFormat): Rule
   for (const [name, written] of fields) {
     const node = tree.resolve(written);
     const neverExpires = name === 'expires_at' && isBare(node) && node.value === 'null';
-    if (name === 'source' || neverExpires) continue;
+    if (LISTED_ONLY.includes(name) || neverExpires) continue;
     const text = textOf(name, node, format);
     if (typeof text === 'string') texts.set(name, text);
     else mistakes.push(text);

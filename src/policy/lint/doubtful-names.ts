@@ -1,6 +1,8 @@
 import { folded, quoted } from '../../core/text';
 import type { LocatedRule } from '../files/read-policy';
+import { segmentFault } from '../names';
 import { ANY, SEPARATOR, type Rule } from '../rule';
+import { prefixOf } from '../rule-mistake';
 import { placeOf, type Linted, type Warning } from './warning';
 
 /** Each name in a rule, with the kind of thing that it names. */
@@ -36,6 +38,21 @@ export function* patterns({ located }: Linted): Generator<Warning> {
         code: 'pattern',
         message: `the * in ${quoted(name)} is an ordinary character, not a pattern`,
       };
+    }
+  }
+}
+
+export function* dotNames({ located }: Linted): Generator<Warning> {
+  for (const at of located) {
+    for (const [kind, name] of namesIn(at.rule)) {
+      const bare = kind === 'subject' ? name.slice(prefixOf(name).length + 1) : name;
+      const fault = (kind === 'org' || kind === 'subject') && segmentFault(bare);
+      if (fault)
+        yield {
+          at,
+          code: 'dot_name',
+          message: `a server will refuse ${quoted(name)}: a new name ${fault}`,
+        };
     }
   }
 }

@@ -1,7 +1,7 @@
 import { builtinRules } from '../builtin';
 import type { LocatedRule } from '../files/read-policy';
 import { expiryOf, isLive } from '../rule';
-import { patterns, similarNames } from './doubtful-names';
+import { dotNames, patterns, similarNames } from './doubtful-names';
 import { emptyRoles } from './empty-roles';
 import { Links } from './links';
 import { overridden } from './overridden';
@@ -14,7 +14,7 @@ function* expired({ located, now }: Linted): Generator<Warning> {
   }
 }
 
-const CHECKS = [emptyRoles, overridden, expired, patterns, similarNames];
+const CHECKS = [emptyRoles, overridden, expired, patterns, similarNames, dotNames];
 
 /** What is valid but probably not meant, in the order of the files. */
 export async function lint(located: readonly LocatedRule[], now: number): Promise<Warning[]> {

@@ -10,7 +10,7 @@ export interface Linted {
 
 export interface Warning {
   at: LocatedRule;
-  code: 'empty_role' | 'overridden' | 'expired' | 'pattern' | 'similar_names';
+  code: 'empty_role' | 'overridden' | 'expired' | 'pattern' | 'similar_names' | 'dot_name';
   message: string;
 }
 

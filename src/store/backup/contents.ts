@@ -1,13 +1,13 @@
 import { z } from 'zod';
-import { expiryOf, type Sourced } from '../../policy/rule';
+import { type Sourced } from '../../policy/rule';
 import type { Batch } from '../database';
-import { columnValues, RULE_COLUMNS, ruleFromRow } from '../rule-row';
+import { ROW_COLUMNS, rowValues, ruleFromRow } from '../rule-row';
 import { requireStorable } from '../storable';
 
 // A backup is JSON lines in gzip: a header, batches of rules, documents and changes, and a trailer.
 
 /** Of the file, which changes apart from the format of a store. */
-export const BACKUP_VERSION = 1;
+export const BACKUP_VERSION = 2;
 
 const count = z.int().nonnegative();
 const texts = z.array(z.string());
@@ -53,15 +53,14 @@ const Change = z.strictObject({
 });
 
 const BatchLine = z.union([
-  z.strictObject({ rules: z.array(texts.length(RULE_COLUMNS.length + 2)) }),
+  // Version 1 lacks the last column, the partner.
+  z.strictObject({ rules: z.array(texts.min(ROW_COLUMNS.length - 1).max(ROW_COLUMNS.length)) }),
   z.strictObject({ documents: z.array(Document) }),
   z.strictObject({ changes: z.array(Change) }),
 ]);
 
 export function lineOf(batch: Batch): unknown {
-  if (!('rules' in batch)) return batch;
-  const rowOf = (rule: Sourced) => [...columnValues(rule), rule.source, expiryOf(rule) ?? ''];
-  return { rules: batch.rules.map(rowOf) };
+  return 'rules' in batch ? { rules: batch.rules.map(rowValues) } : batch;
 }
 
 /** Throws on anything that a store could not take, or could not read back. */

@@ -49,4 +49,13 @@ export const MIGRATIONS: readonly Migration<Step>[] = [
       return (await changes.findOne()) ?? rules.findOne();
     },
   },
+  // A guest's share names its partner. Going down loses nothing, since the history has it too.
+  {
+    up: () => Promise.resolve(),
+    down: (database) =>
+      collectionsOf(database).rules.updateMany(
+        { partner: { $exists: true } },
+        { $unset: { partner: true } },
+      ),
+  },
 ];

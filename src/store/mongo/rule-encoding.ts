@@ -1,8 +1,13 @@
-import { expiryOf, type Rule, type Sourced } from '../../policy/rule';
-import { columnValues, RULE_COLUMNS, ruleFromRow, unreadableRule } from '../rule-row';
+import { type Rule, type Sourced } from '../../policy/rule';
+import {
+  columnValues,
+  ROW_COLUMNS,
+  rowValues,
+  RULE_COLUMNS,
+  ruleFromRow,
+  unreadableRule,
+} from '../rule-row';
 import type { RuleRow } from './collections';
-
-export const RULE_FIELDS = [...RULE_COLUMNS, 'source', 'expires_at'] as const;
 
 /** Casbin's adapter reads a row as a line of CSV, in which these would change its meaning. */
 const SPECIAL = /[%,"()]/g;
@@ -22,20 +27,17 @@ export function ruleId(rule: Rule): string {
 }
 
 export function rowOf(rule: Sourced): RuleRow & { _id: string } {
-  const values = columnValues(rule).map(encodeValue);
-  const row: RuleRow & { _id: string } = { _id: values.join(',') };
-  RULE_COLUMNS.forEach((column, index) => {
+  const values = rowValues(rule).map(encodeValue);
+  const row: RuleRow & { _id: string } = { _id: values.slice(0, RULE_COLUMNS.length).join(',') };
+  ROW_COLUMNS.forEach((column, index) => {
     if (values[index]) row[column] = values[index];
   });
-  row.source = encodeValue(rule.source);
-  const expiry = expiryOf(rule);
-  if (expiry !== undefined) row.expires_at = expiry;
   return row;
 }
 
 function decodeCells(cells: readonly unknown[], row: unknown): string[] {
   return cells.map((cell, index) => {
-    const field = RULE_FIELDS[index];
+    const field = ROW_COLUMNS[index];
     if (typeof cell !== 'string') throw unreadableRule(row, `${field}: must be a string`);
     const value = cell.replace(ESCAPE, decodeURIComponent);
     if (encodeValue(value) === cell) return value;
@@ -44,14 +46,14 @@ function decodeCells(cells: readonly unknown[], row: unknown): string[] {
 }
 
 export function ruleOfRow(row: RuleRow): Sourced {
-  const cells = RULE_FIELDS.map((field) => row[field] ?? '');
+  const cells = ROW_COLUMNS.map((field) => row[field] ?? '');
   return ruleFromRow(decodeCells(cells, row), row);
 }
 
-/** From `RULE_FIELDS` joined by commas. */
+/** From `ROW_COLUMNS` joined by commas. */
 export function ruleOfLine(line: string): Sourced {
   const cells = line.split(',');
-  if (cells.length !== RULE_FIELDS.length)
+  if (cells.length !== ROW_COLUMNS.length)
     throw unreadableRule(line, 'a comma must be written as %2C');
   return ruleFromRow(NEEDS_DECODING.test(line) ? decodeCells(cells, line) : cells, line);
 }

@@ -1,12 +1,12 @@
 import { ObjectId, type Collection, type Document as Bson } from 'mongodb';
 import type { Rule, Sourced } from '../../policy/rule';
 import { batches } from '../batches';
-import { RULE_COLUMNS } from '../rule-row';
+import { EXTRA_COLUMNS, ROW_COLUMNS, RULE_COLUMNS } from '../rule-row';
 import { bulkCursor } from './bulk-cursor';
 import type { RuleRow, Within } from './collections';
 import { inTime } from './deadline';
 import { CODE, hasCode } from './failure';
-import { RULE_FIELDS, rowOf, ruleId, ruleOfLine, ruleOfRow } from './rule-encoding';
+import { rowOf, ruleId, ruleOfLine, ruleOfRow } from './rule-encoding';
 import { stream } from './stream';
 import type { Transaction } from './transaction';
 
@@ -20,13 +20,13 @@ function joined(fields: readonly string[]): Bson {
 /** The `_id` that a row's fields call for. A row with any other was written by hand: a stray. */
 const PROPER_ID = joined(RULE_COLUMNS);
 const IN_PLACE = { $eq: ['$_id', PROPER_ID] };
-/** The driver decodes one string much faster than nine fields. A stray is sent whole. */
+/** The driver decodes one string much faster than ten fields. A stray is sent whole. */
 const AS_LINE = {
   _id: 0,
-  row: { $cond: [IN_PLACE, joined(['_id', 'source', 'expires_at']), '$$ROOT'] },
+  row: { $cond: [IN_PLACE, joined(['_id', ...EXTRA_COLUMNS]), '$$ROOT'] },
 };
 const NOT_ALL_TEXT = {
-  $or: RULE_FIELDS.map((field) => ({
+  $or: ROW_COLUMNS.map((field) => ({
     $expr: { $ne: [{ $type: { $ifNull: [`$${field}`, ''] } }, 'string'] },
   })),
 };

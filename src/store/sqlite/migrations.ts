@@ -57,4 +57,9 @@ export const MIGRATIONS: readonly Migration<string>[] = [
       DROP TABLE documents; DROP TABLE labels; DROP TABLE rules; DROP TABLE store;`,
     atStake: 'SELECT 1 FROM changes UNION ALL SELECT 1 FROM rules LIMIT 1',
   },
+  // A guest's share names its partner. Going down loses nothing, since the history has it too.
+  {
+    up: 'ALTER TABLE rules ADD COLUMN partner TEXT',
+    down: 'ALTER TABLE rules DROP COLUMN partner',
+  },
 ];

@@ -1,11 +1,22 @@
-import { expiryOf, type Delta, type Sourced } from '../../policy/rule';
+import { type Delta, type Sourced } from '../../policy/rule';
 import { batches } from '../batches';
-import { columnValues, RULE_COLUMNS, ruleFromRow } from '../rule-row';
+import {
+  columnValues,
+  EXTRA_COLUMNS,
+  ROW_COLUMNS,
+  rowValues,
+  RULE_COLUMNS,
+  ruleFromRow,
+} from '../rule-row';
 import type { Connection } from './connection';
 
 const PAGE = 2_000;
 const KEY = RULE_COLUMNS.join(', ');
 const KEY_OF_JSON = RULE_COLUMNS.map((_, index) => `value ->> ${index}`).join(', ');
+const EXTRAS_OF_JSON = EXTRA_COLUMNS.map(
+  (_, index) => `nullif(value ->> ${RULE_COLUMNS.length + index}, '')`,
+).join(', ');
+const EXTRAS = EXTRA_COLUMNS.map((column) => `coalesce(${column}, '')`).join(', ');
 const AFTER_KEY = `WHERE (${KEY}) > (${RULE_COLUMNS.map(() => '?').join(', ')})`;
 
 export async function writeRules(connection: Connection, { removed, added }: Delta): Promise<void> {
@@ -16,11 +27,10 @@ export async function writeRules(connection: Connection, { removed, added }: Del
     );
   }
   for (const batch of batches(added)) {
-    const rows = batch.map((rule) => [...columnValues(rule), rule.source, expiryOf(rule) ?? null]);
     await connection.query(
-      `INSERT OR REPLACE INTO rules (${KEY}, source, expires_at)
-       SELECT ${KEY_OF_JSON}, value ->> 7, value ->> 8 FROM json_each(?)`,
-      [JSON.stringify(rows)],
+      `INSERT OR REPLACE INTO rules (${ROW_COLUMNS.join(', ')})
+       SELECT ${KEY_OF_JSON}, ${EXTRAS_OF_JSON} FROM json_each(?)`,
+      [JSON.stringify(batch.map(rowValues))],
     );
   }
 }
@@ -28,7 +38,7 @@ export async function writeRules(connection: Connection, { removed, added }: Del
 export async function* streamRules(connection: Connection): AsyncGenerator<Sourced[]> {
   for (let after: string[] = []; ;) {
     const rows = await connection.gather<string[]>(
-      `${KEY}, source, coalesce(expires_at, '')`,
+      `${KEY}, ${EXTRAS}`,
       `SELECT * FROM rules ${after.length > 0 ? AFTER_KEY : ''} ORDER BY ${KEY} LIMIT ${PAGE}`,
       after,
     );

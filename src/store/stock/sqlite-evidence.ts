@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { casbinValues } from '../../policy/rule';
-import { RULE_COLUMNS, ruleFromRow } from '../rule-row';
+import { ROW_COLUMNS, RULE_COLUMNS, ruleFromRow } from '../rule-row';
 import { Connection } from '../sqlite/connection';
 import { failure } from '../sqlite/failure';
 import { historyOn } from '../sqlite/history';
@@ -12,7 +12,7 @@ import { noStore, requireStore, sortRow, type Evidence } from './evidence';
 import { replay } from './replay';
 
 const PAGE = 50_000;
-const CELLS = [...RULE_COLUMNS, 'source', 'expires_at'].map((name) => `coalesce(${name}, '')`);
+const CELLS = ROW_COLUMNS.map((name) => `coalesce(${name}, '')`);
 
 async function read(connection: Connection, description: string): Promise<Evidence> {
   const { revision } = requireStore(description, await stateOn(connection, description));

@@ -1,0 +1,24 @@
+import { z } from 'zod';
+import { Problem } from '../../core/errors';
+import { instant } from '../../operation/operation';
+import { tagIn, withTag } from '../../operation/preconditions';
+import { roleSubject } from '../../policy/subject';
+import { requireOrgRight } from '../guards/org-right';
+import { roleAddress, TaggedRoleView, roleExists, viewRole } from './role-view';
+
+export const getRole = instant({
+  name: 'roles.get',
+  route: 'GET /v1/orgs/:org/roles/:role',
+  summary: 'Gets a role, with an `ETag`. Needs `read`.',
+  access: { user: true, service: 'rules:read' },
+  input: z.strictObject(roleAddress),
+  output: TaggedRoleView,
+  etag: tagIn,
+
+  run(context, { org, role }) {
+    requireOrgRight(context, org, 'read');
+    if (!roleExists(context, org, role))
+      throw new Problem('not_found', `The org has no ${roleSubject(role)}.`);
+    return withTag(viewRole(context, org, role));
+  },
+});

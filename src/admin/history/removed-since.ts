@@ -1,0 +1,173 @@
+import { AssetType } from '../../assets/asset';
+import { entryOf } from '../../core/collections';
+import { inSlices } from '../../core/slices';
+import { quoted } from '../../core/text';
+import type { Engine } from '../../engine/engine';
+import { SETTINGS, PROFILE, ROLE, Settings } from '../../ledger/resident-kinds';
+import type { WriteContext } from '../../operation/context';
+import { Rule, ruleKey, lastEnd, SEPARATOR, Permission, Membership } from '../../policy/rule';
+import { prefixOf } from '../../policy/rule-mistake';
+import { userSubject, roleSubject } from '../../policy/subject';
+import type { Change } from '../../store/change';
+import { rulesOnSubject } from '../groups/remove-group';
+
+/** What one change did to the rules that name one subject. */
+interface Step {
+  change: Pick<Change, 'revision' | 'at' | 'operation'>;
+  added: Rule[];
+  removed: Rule[];
+}
+
+/** A user, team or role in one org, with the later changes that bear on it, oldest first. */
+class Recipient {
+  private readonly steps: Step[] = [];
+
+  constructor(
+    readonly org: string,
+    readonly subject: string,
+  ) {}
+
+  stepFor({ revision, at, operation }: Change): Step {
+    const last = this.steps.at(-1);
+    if (last?.change.revision === revision) return last;
+    const step = { change: { revision, at, operation }, added: [], removed: [] };
+    this.steps.push(step);
+    return step;
+  }
+
+  /** A user whose last membership has ended at any time since, even if they are back. */
+  hasLeft({ rules }: Engine, since: number, now: number): boolean {
+    const { org, subject } = this;
+    const held = new Map<string, Rule>();
+    for (const rule of rules.find({ kind: 'membership', org, subject }))
+      held.set(ruleKey(rule), rule);
+    const endsBetween = (from: number, to: number): boolean => {
+      const end = lastEnd(held.values());
+      return from < end && end <= to;
+    };
+
+    // Walks back from the present, undoing each step on `held`.
+    let until = now;
+    for (const { change, added, removed } of this.steps.toReversed()) {
+      const at = Date.parse(change.at);
+      if (change.operation === 'members.delete' || endsBetween(at, until)) return true;
+      const stayed = lastEnd(held.values()) > at;
+      for (const rule of added) held.delete(ruleKey(rule));
+      for (const rule of removed) if (rule.kind === 'membership') held.set(ruleKey(rule), rule);
+      if (!stayed && lastEnd(held.values()) > at) return true;
+      until = at;
+    }
+    return endsBetween(since, until);
+  }
+
+  /** Losing its last rule to an edit does not delete a subject. Losing it to a route that deletes does. */
+  wasDeleted(engine: Engine): boolean {
+    const deleting = ['rules.delete', `${prefixOf(this.subject)}s.delete`];
+    if (!this.steps.some(({ change }) => deleting.includes(change.operation))) return false;
+    let count = rulesOnSubject(engine, this.org, this.subject).length;
+    for (const { change, added, removed } of this.steps.toReversed()) {
+      if (count === 0 && deleting.includes(change.operation)) return true;
+      count += removed.length - added.length;
+    }
+    return false;
+  }
+}
+
+function keyOf(...names: string[]): string {
+  return names.join(SEPARATOR);
+}
+
+function subjectsIn(rule: Permission | Membership): string[] {
+  return rule.kind === 'membership' ? [rule.subject, rule.group] : [rule.subject];
+}
+
+/** To whom, on what, and through which partners the undoing of a change would give access. */
+class Gifts {
+  readonly orgs = new Set<string>();
+  readonly recipients = new Map<string, Recipient>();
+  private readonly objects = new Set<string>();
+  /** For each org, the others that it must have gone on listing. */
+  private readonly partners = new Map<string, Set<string>>();
+
+  add(rule: Permission | Membership): void {
+    for (const subject of subjectsIn(rule)) this.addRecipient(rule.org, subject);
+    if (rule.kind === 'membership') return;
+    this.objects.add(keyOf(rule.org, rule.type, rule.id));
+    if (rule.partner === undefined) return;
+    this.addRecipient(rule.partner, rule.subject);
+    entryOf(this.partners, rule.org, () => new Set()).add(rule.partner);
+    entryOf(this.partners, rule.partner, () => new Set()).add(rule.org);
+  }
+
+  /** Files a later change under the recipients that it bears on. */
+  async note(change: Change): Promise<void> {
+    const stepOf = (org: string, subject: string) =>
+      this.recipients.get(keyOf(org, subject))?.stepFor(change);
+    for (const list of ['added', 'removed'] as const) {
+      await inSlices(change[list], (rule) => {
+        if (rule.kind === 'bundle') return;
+        for (const subject of subjectsIn(rule)) stepOf(rule.org, subject)?.[list].push(rule);
+      });
+    }
+    // Deleting a member or a role may have found nothing left but its document.
+    for (const { kind, org, id, deleted } of change.documents) {
+      if (deleted && kind === PROFILE.name) stepOf(org, userSubject(id));
+      if (deleted && kind === ROLE.name) stepOf(org, roleSubject(id));
+    }
+  }
+
+  /** Names one of the assets or partnerships, if a later change ended it. */
+  endedBy({ documents }: Change): string | undefined {
+    for (const { kind, org, id, deleted, body = '{}' } of documents) {
+      if (deleted && AssetType.safeParse(kind).success && this.objects.has(keyOf(org, kind, id))) {
+        return `the ${kind} ${quoted(id)}`;
+      }
+      if (kind !== SETTINGS.name) continue;
+      const { partners = [] } = JSON.parse(body) as Partial<Settings>;
+      const isKept = [...(this.partners.get(org) ?? [])].every((other) => partners.includes(other));
+      if (!isKept) return 'the partnership that one of its shares came through';
+    }
+    return undefined;
+  }
+
+  private addRecipient(org: string, subject: string): void {
+    this.orgs.add(org);
+    entryOf(this.recipients, keyOf(org, subject), () => new Recipient(org, subject));
+  }
+}
+
+/**
+ * Names a subject, an asset or a partnership that has been removed since a change, and to which or
+ * through which undoing that change would give access. It reads the history from that change on.
+ */
+export async function removedSince(
+  { engine, history, revision, clock }: WriteContext,
+  old: Change,
+): Promise<string | undefined> {
+  const gifts = new Gifts();
+  await inSlices(old.added, (rule) => {
+    if (rule.kind === 'permission' && rule.effect === 'deny') gifts.add(rule);
+  });
+  await inSlices(old.removed, (rule) => {
+    if (rule.kind === 'membership' || (rule.kind === 'permission' && rule.effect === 'allow'))
+      gifts.add(rule);
+  });
+  if (gifts.orgs.size === 0) return undefined;
+
+  const [org] = gifts.orgs.size === 1 ? gifts.orgs : [];
+  for await (const change of history.changes({ after: old.revision, before: revision + 1, org })) {
+    const ended = gifts.endedBy(change);
+    if (ended) return ended;
+    await gifts.note(change);
+  }
+
+  let removed: string | undefined;
+  await inSlices(gifts.recipients.values(), (recipient) => {
+    const isUser = prefixOf(recipient.subject) === 'user';
+    const isGone =
+      recipient.wasDeleted(engine) ||
+      (isUser && recipient.hasLeft(engine, Date.parse(old.at), clock()));
+    if (isGone && prefixOf(recipient.subject) !== '') removed ??= recipient.subject;
+  });
+  return removed;
+}

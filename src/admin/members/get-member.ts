@@ -1,0 +1,21 @@
+import { z } from 'zod';
+import { instant } from '../../operation/operation';
+import { tagIn, withTag } from '../../operation/preconditions';
+import { requireOrgRight } from '../guards/org-right';
+import { memberAddress, TaggedMemberView, notAMember, viewMember } from './member-view';
+
+export const getMember = instant({
+  name: 'members.get',
+  route: 'GET /v1/orgs/:org/members/:user',
+  summary: 'Gets a member, with an `ETag`. Needs `read`, or being that user.',
+  access: { user: true, service: 'rules:read' },
+  input: z.strictObject(memberAddress),
+  output: TaggedMemberView,
+  etag: tagIn,
+
+  run(context, { org, user }) {
+    if (context.caller.user !== user) requireOrgRight(context, org, 'read');
+    if (!context.engine.isMember(user, org)) throw notAMember(user);
+    return withTag(viewMember(context, org, user));
+  },
+});

@@ -1,0 +1,64 @@
+import { z } from 'zod';
+import { timestamp } from '../../core/clock';
+import { invalidField } from '../../core/errors';
+import { Time } from '../../core/time';
+import { command } from '../../operation/operation';
+import { IF_MATCH_HEADER, ifMatch, tagIn } from '../../operation/preconditions';
+import { Email } from '../../policy/email';
+import { RuleValue } from '../../policy/names';
+import { lastEnd } from '../../policy/rule';
+import { userSubject } from '../../policy/subject';
+import { GroupNames, liveMemberships, setGroups } from '../groups/memberships';
+import { removeUnmanaged } from '../guards/commit-administration';
+import { requireOrgRight } from '../guards/org-right';
+import { previewOptions } from '../rules/preview';
+import { memberAddress, notAMember, requireMemberAsRead } from './member-view';
+import { SavedMember, saveMember } from './save-member';
+
+export const patchMember = command({
+  name: 'members.patch',
+  route: 'PATCH /v1/orgs/:org/members/:user',
+  summary:
+    'Changes the given fields of a member, and nothing else. What it adds ends when their membership does. Needs `manage_members`.',
+  access: { user: true, service: 'rules:write' },
+  headers: IF_MATCH_HEADER,
+  input: z.strictObject({
+    ...memberAddress,
+    email: Email.nullish(),
+    name: RuleValue.nullish(),
+    roles: GroupNames.optional(),
+    teams: GroupNames.optional(),
+    ends_at: Time.nullish().describe(
+      'When every one of their roles and teams will end; null for never.',
+    ),
+    ...ifMatch,
+    ...previewOptions,
+  }),
+  output: SavedMember,
+  etag: tagIn,
+
+  async run(context, { org, user, email, name, roles, teams, ends_at, ...options }) {
+    const { change, clock } = context;
+    requireOrgRight(context, org, 'manage_members');
+    const subject = userSubject(user);
+    const held = liveMemberships(context, { org, subject });
+    if (held.length === 0) throw notAMember(user);
+    requireMemberAsRead(context, org, user, options);
+    if (ends_at && Date.parse(ends_at) <= clock()) {
+      throw invalidField('ends_at', 'must be in the future; DELETE removes a member now');
+    }
+
+    const end = lastEnd(held);
+    const presentEnd = end === Infinity ? undefined : timestamp(end);
+    const expires_at = ends_at === undefined ? presentEnd : (ends_at ?? undefined);
+    // First, so that setting the groups then takes away any of these that is not to stay.
+    for (const rule of ends_at === undefined ? [] : held) {
+      if (rule.expires_at === expires_at) continue;
+      removeUnmanaged(context, rule);
+      change.rules.adopt({ ...rule, expires_at }, rule.source);
+    }
+    if (roles) setGroups(context, { org, subject, expires_at }, 'role', roles);
+    if (teams) setGroups(context, { org, subject, expires_at }, 'team', teams);
+    return saveMember(context, org, user, { email, name }, options);
+  },
+});

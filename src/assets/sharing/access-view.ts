@@ -1,0 +1,54 @@
+import { z } from 'zod';
+import type { Context } from '../../operation/context';
+import { ROLES, userOf } from '../rights';
+import { Sight } from '../../engine/sight';
+import { prefixOf, isContainerType } from '../../policy/rule-mistake';
+import { RuleView } from '../../policy/rule-schema';
+import { AssetAddress } from '../asset';
+import { knownPartners } from './recipients';
+
+export const UserAccessView = z
+  .object({
+    user: z.string(),
+    has_access: z.boolean(),
+    permission: z.enum(ROLES).nullable().describe('The highest bundle that is wholly allowed.'),
+    actions: z.array(z.string()).describe('Those of the five bundles that they may do.'),
+    rules: z
+      .array(z.object({ rule: RuleView, via: z.array(z.string()) }))
+      .describe('Every rule that bears on those, denies first, with the chain of subjects to it.'),
+  })
+  .meta({ id: 'UserAccess' });
+
+/** What some user may do to an asset and through which rules, for a caller who may share it. */
+export function viewUserAccess(
+  context: Context,
+  asset: AssetAddress,
+  user: string,
+): z.output<typeof UserAccessView> {
+  const { engine } = context;
+  const { org, type, id } = asset;
+  const allows = (action: string) => engine.check({ user, org, type, id, action }).allowed;
+  const has_access = allows('read');
+
+  // The links between the user and a rule's own subject are shown only if the caller could find them.
+  const sight = new Sight(engine, userOf(context), org);
+  const isSeen = (subject: string): boolean => {
+    const prefix = prefixOf(subject);
+    if (isContainerType(prefix))
+      return sight.seesObject({ type: prefix, id: subject.slice(prefix.length + 1) });
+    return prefix === '' || sight.seesDirectory();
+  };
+  const showsPartners = knownPartners(context, org).length > 0;
+  const { matches } = engine.lists.explain({ user, org, type, id, action: 'owner' });
+
+  return {
+    user,
+    has_access,
+    permission: (has_access && ROLES.findLast(allows)) || null,
+    actions: engine.actionsOf('owner').filter(allows),
+    rules: matches.map(({ rule, via }) => ({
+      rule: showsPartners ? rule : { ...rule, partner: undefined },
+      via: via.filter((subject, at) => at === 0 || subject === rule.subject || isSeen(subject)),
+    })),
+  };
+}

@@ -1,0 +1,96 @@
+import { entryOf } from '../../core/collections';
+import { ANY, OWN, SOURCE, type Permission, type Sourced } from '../../policy/rule';
+import { prefixOf } from '../../policy/rule-mistake';
+import { isPublic, READ } from '../decision';
+import type { Timeline } from '../engine';
+import { between, intersection, isNever, NEVER, union, without, type Period } from '../period';
+import type { BothSides } from './both-sides';
+import { cellKey, DeniedCells, type Cell } from './cells';
+
+/** A way to ask: as the object's owner or not, and with what public links allow or without. */
+export interface Way {
+  asOwner: boolean;
+  privately: boolean;
+}
+
+function isOwnership({ subject, type, id, action }: Permission): boolean {
+  const namesOneObject = type !== ANY && id !== ANY && id !== OWN;
+  return action === 'owner' && prefixOf(subject) === 'user' && namesOneObject;
+}
+
+/** A share with a team, a role, all members, or a container's readers. */
+function isGroupShare({ subject, source }: Sourced<Permission>): boolean {
+  return source === SOURCE.assets && prefixOf(subject) !== 'user' && !isPublic(subject);
+}
+
+/** The user who makes a change, with what they hold just before it. */
+export class Giver {
+  readonly subjects: ReadonlySet<string>;
+  /** From now on. */
+  readonly always: Period;
+  /** When they may keep others in the org: while a member themselves, or while they manage members. */
+  readonly belongs: Period;
+  /** When they manage both members and roles. */
+  private readonly administers: Period;
+  private readonly timeline: Timeline;
+  private readonly denies: DeniedCells;
+  private readonly heldForGood = new Map<string, boolean>();
+
+  constructor(
+    private readonly sides: BothSides,
+    readonly user: string,
+    org: string,
+    now: number,
+  ) {
+    this.subjects = sides.subjectsOf(user, org);
+    this.always = between(now, Infinity);
+    this.timeline = sides.before.lists.timelineOf(user, org, now);
+    const denies = [...this.subjects].flatMap((subject) => sides.deniesOf(subject, org));
+    this.denies = new DeniedCells(sides, denies);
+
+    const may = (action: string) =>
+      this.timeline.forecast({ type: 'org', id: org }, action).allowed;
+    this.belongs = union([this.timeline.membership, may('manage_members')]);
+    this.administers = intersection(may('manage_members'), may('manage_roles'));
+  }
+
+  holds({ type, id, action }: Cell, { asOwner, privately }: Way): Period {
+    const owner = asOwner ? this.user : undefined;
+    return this.timeline.forecast({ type, id, owner, privately }, action).allowed;
+  }
+
+  /**
+   * Where within a cell they may lack the action at some time: the cell itself, and its overlap with
+   * each of their denies. Whatever narrower cell they lack, they lack one of these that contains it.
+   */
+  gapsIn(cell: Cell): Cell[] {
+    const isHeld = this.holdsForGood({ ...cell, id: ANY }) || this.holdsForGood(cell);
+    return [...(isHeld ? [] : [cell]), ...this.denies.overlaps(cell)];
+  }
+
+  /**
+   * When what an allow gives to another person is not the giver's gift. `wasDenied` is when a deny
+   * would have kept that person from the cell, but for the change.
+   */
+  excusedFrom(rule: Sourced<Permission>, cell: Cell, wasDenied: Period): Period {
+    if (isOwnership(rule)) return this.sides.before.rules.get(rule) === rule ? this.always : NEVER;
+    if (!isGroupShare(rule)) return NEVER;
+    // No admin holds `transfer`, so without this a share could make a deny impossible to lift.
+    const lifted = cell.action === 'transfer' ? NEVER : wasDenied;
+    const keptOut = [cell.action, READ].map((action) => this.denied({ ...cell, action }));
+    return without(this.administers, union([lifted, ...keptOut]));
+  }
+
+  private denied(cell: Cell): Period {
+    if (this.denies.overlaps(cell).length === 0) return NEVER;
+    const { type, id, action } = cell;
+    return this.timeline.forecast({ type, id, owner: this.user }, action).denied;
+  }
+
+  /** Leaving aside their denies on `@own`, which are among the overlaps. */
+  private holdsForGood(cell: Cell): boolean {
+    return entryOf(this.heldForGood, cellKey(cell), () =>
+      isNever(without(this.always, this.holds(cell, { asOwner: false, privately: true }))),
+    );
+  }
+}

@@ -1,0 +1,121 @@
+import { entryOf } from '../../core/collections';
+import { inSlices } from '../../core/slices';
+import { endOf, type Delta, type Permission, type Rule, type Sourced } from '../../policy/rule';
+import { isContainerType, prefixOf } from '../../policy/rule-mistake';
+import { nameIn, STANDING, userSubject } from '../../policy/subject';
+import type { BothSides } from './both-sides';
+
+/** Permissions by which those who stand for one of the holders may gain something. */
+export interface Opening {
+  holders: ReadonlySet<string>;
+  /** Allows that may be new to them or last longer, or else denies that may end sooner. */
+  rules: readonly Sourced<Permission>[];
+}
+
+/** Every way in which a change can give anything in one org. A change that only takes has none. */
+export class Openings {
+  readonly newAllows: Opening[] = [];
+  readonly liftedDenies: Opening[] = [];
+  /** The users who become members, or stay members for longer. */
+  readonly joiners = new Set<string>();
+
+  /** For each group, the subjects whose membership of it begins or lasts longer, or ends sooner. */
+  private readonly joined = new Map<string, Set<string>>();
+  private readonly left = new Map<string, Set<string>>();
+  /** By subject. */
+  private readonly allows = new Map<string, Sourced<Permission>[]>();
+  private readonly denies = new Map<string, Sourced<Permission>[]>();
+
+  private constructor(
+    private readonly sides: BothSides,
+    private readonly org: string,
+    private readonly now: number,
+  ) {}
+
+  /** Of the delta's rules in that org. */
+  static async of(sides: BothSides, delta: Delta, org: string, now: number): Promise<Openings> {
+    const openings = new Openings(sides, org, now);
+    await inSlices(delta.added, (rule) => openings.noteAdded(rule));
+    await inSlices(delta.removed, (rule) => openings.noteRemoved(rule));
+    await openings.gather();
+    return openings;
+  }
+
+  get areNone(): boolean {
+    return this.newAllows.length + this.liftedDenies.length + this.joiners.size === 0;
+  }
+
+  private noteAdded(rule: Sourced): void {
+    if (rule.kind === 'bundle' || rule.org !== this.org) return;
+    if (rule.kind === 'permission') {
+      if (rule.effect === 'allow') entryOf(this.allows, holderOf(rule), () => []).push(rule);
+    } else if (this.outlasts(rule, this.sides.before.rules.get(rule))) {
+      entryOf(this.joined, rule.group, () => new Set()).add(rule.subject);
+      const user = nameIn(rule.subject, 'user');
+      const { before } = this.sides;
+      if (user !== undefined && endOf(rule) > before.memberUntil(user, this.org))
+        this.joiners.add(user);
+    }
+  }
+
+  private noteRemoved(rule: Sourced): void {
+    if (rule.kind === 'bundle' || rule.org !== this.org) return;
+    if (rule.kind === 'permission' && rule.effect === 'allow') return;
+    if (!this.outlasts(rule, this.sides.after.rules.get(rule))) return;
+    if (rule.kind === 'permission') entryOf(this.denies, rule.subject, () => []).push(rule);
+    else entryOf(this.left, rule.group, () => new Set()).add(rule.subject);
+  }
+
+  private outlasts(rule: Rule, other: Rule | undefined): boolean {
+    return endOf(rule) > Math.max(this.now, other ? endOf(other) : -Infinity);
+  }
+
+  private async gather(): Promise<void> {
+    const { newAllows, liftedDenies, sides, org } = this;
+    const open = (list: Opening[], holders: Iterable<string>, rules: Opening['rules']): void => {
+      if (rules.length > 0) list.push({ holders: new Set(holders), rules });
+    };
+    const allowsOf = (subject: string) => sides.allowsOf(subject, org);
+    const deniesOf = (subject: string) => sides.deniesOf(subject, org);
+
+    await inSlices(this.allows, ([subject, rules]) => open(newAllows, [subject], rules));
+    await inSlices(this.denies, ([subject, rules]) => open(liftedDenies, [subject], rules));
+    await inSlices(this.joined, ([group, subjects]) =>
+      open(newAllows, subjects, [...sides.above(group, org)].flatMap(allowsOf)),
+    );
+    await inSlices(this.left, ([group, subjects]) =>
+      open(liftedDenies, subjects, [...sides.above(group, org)].flatMap(deniesOf)),
+    );
+
+    // Membership brings what `members` has, keeps a user's shares alive, and opens containers.
+    const joiners = [...this.joiners].map(userSubject);
+    if (joiners.length > 0) open(newAllows, joiners, allowsOf(STANDING.members));
+    await inSlices(joiners, (subject) => open(newAllows, [subject], allowsOf(subject)));
+
+    if (this.left.size === 0) return;
+    const denies = deniesOf(STANDING.members);
+    const leavers = denies.length > 0 ? await this.leavers() : [];
+    if (leavers.length > 0) open(liftedDenies, leavers, denies);
+  }
+
+  /** The users who stop being members, or stop sooner. */
+  private async leavers(): Promise<string[]> {
+    const { before, after } = this.sides;
+    const leavers: string[] = [];
+    await inSlices(
+      new Set([...this.left.values()].flatMap((subjects) => [...subjects])),
+      (subject) => {
+        const user = nameIn(subject, 'user');
+        if (user === undefined) return;
+        if (after.memberUntil(user, this.org) < before.memberUntil(user, this.org))
+          leavers.push(subject);
+      },
+    );
+    return leavers;
+  }
+}
+
+/** Any member may come to stand for a container. */
+function holderOf({ subject }: Permission): string {
+  return isContainerType(prefixOf(subject)) ? STANDING.members : subject;
+}

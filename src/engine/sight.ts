@@ -1,0 +1,68 @@
+import { ANY, OWN, type Permission } from '../policy/rule';
+import { userSubject } from '../policy/subject';
+import { isPublic, READ } from './decision';
+import type { Engine } from './engine';
+
+type ObjectRef = Pick<Permission, 'type' | 'id'>;
+
+/**
+ * What a user may learn exists in an org. An id is a secret worth keeping, since it is all that an
+ * open link asks for. So what a public link allows does not count here.
+ */
+export class Sight {
+  private ownSubjects: ReadonlySet<string> | undefined;
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly user: string,
+    private readonly org: string,
+  ) {}
+
+  /** They may read the object, or one of their own allows names it. A wildcard names no object. */
+  seesObject({ type, id }: ObjectRef): boolean {
+    if (id === ANY || id === OWN || (type === 'org' && id === this.org)) return true;
+    if (this.mayRead({ type, id })) return true;
+    // Without the index there is no telling which subjects are theirs.
+    if (!this.engine.isStandard) return false;
+    const own = (this.ownSubjects ??= new Set(
+      this.engine.lists.subjectsOf(this.user, this.org).keys(),
+    ));
+    for (const { subject } of this.allowsNaming({ type, id })) {
+      if (own.has(subject) && !isPublic(subject)) return true;
+    }
+    return false;
+  }
+
+  /** They may list the org's members, teams and roles. */
+  seesDirectory(): boolean {
+    return this.mayRead({ type: 'org', id: this.org });
+  }
+
+  /**
+   * For one who may share an object, a test of whom they know of: themselves, those whom its sharing
+   * list names, and the org's members if they may list those.
+   */
+  peopleAround(object: ObjectRef): (user: string) => boolean {
+    const named = new Set([...this.allowsNaming(object)].map(({ subject }) => subject));
+    return (user) =>
+      user === this.user ||
+      named.has(userSubject(user)) ||
+      (this.seesDirectory() && this.engine.isMember(user, this.org));
+  }
+
+  private mayRead(object: ObjectRef): boolean {
+    const { user, org } = this;
+    return this.engine.check({ user, org, action: READ, ...object, privately: true }).allowed;
+  }
+
+  private *allowsNaming({ type: named, id }: ObjectRef): Generator<Permission> {
+    const { engine } = this;
+    for (const org of [this.org, ANY]) {
+      for (const type of [named, ANY]) {
+        for (const rule of engine.rules.find({ kind: 'permission', org, type, id })) {
+          if (rule.effect === 'allow' && engine.isInForce(rule)) yield rule;
+        }
+      }
+    }
+  }
+}
