@@ -4,7 +4,7 @@ import type { Clock } from '../core/clock';
 import { messageOf, Problem } from '../core/errors';
 import { isSecureUrl } from '../core/urls';
 import { exactNameFault } from '../policy/names';
-import { isObject } from 'node:util';
+import { isObject } from '../core/json-object';
 
 /** Asymmetric only: with a shared secret, a public key could be made to sign. */
 const ALGORITHMS = [

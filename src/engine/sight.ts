@@ -1,4 +1,5 @@
 import { ANY, OWN, type Permission } from '../policy/rule';
+import { prefixOf, isContainerType } from '../policy/rule-mistake';
 import { userSubject } from '../policy/subject';
 import { isPublic, READ } from './decision';
 import type { Engine } from './engine';
@@ -31,6 +32,14 @@ export class Sight {
       if (own.has(subject) && !isPublic(subject)) return true;
     }
     return false;
+  }
+
+  /** A subject as they may be shown it: a container that they do not see is `dashboard:*` or the like. */
+  shown(subject: string): string {
+    const type = prefixOf(subject);
+    if (!isContainerType(type)) return subject;
+    const isSeen = this.seesObject({ type, id: subject.slice(type.length + 1) });
+    return isSeen ? subject : `${type}:${ANY}`;
   }
 
   /** They may list the org's members, teams and roles. */

@@ -6,6 +6,7 @@ import {
   membershipBehind,
   partnerOf,
   ruleKey,
+  SEPARATOR,
   SOURCE,
   type Membership,
   type Permission,
@@ -44,9 +45,14 @@ interface Origin {
 }
 
 interface Guest {
-  /** By `ruleKey`, as are the shares. */
+  /** By `ruleKey`. */
   memberships: Map<string, Membership>;
+  /** By `objectOf`, so that a share keeps its origin when its role changes. */
   shares: Map<string, Origin>;
+}
+
+function objectOf(rule: Rule): string {
+  return rule.kind === 'permission' ? [rule.org, rule.type, rule.id].join(SEPARATOR) : '';
 }
 
 function isMemberAt({ memberships }: Guest, org: string, time: number): boolean {
@@ -64,7 +70,7 @@ class ShareOrigins {
         memberships: new Map(),
         shares: new Map(),
       }));
-      guest.shares.set(ruleKey(share), { host: share.org, homes: [] });
+      guest.shares.set(objectOf(share), { host: share.org, homes: [] });
     }
   }
 
@@ -81,24 +87,27 @@ class ShareOrigins {
     for (const rule of added) {
       if (rule.kind === 'membership') this.guestIn(rule)?.memberships.set(ruleKey(rule), rule);
     }
-    for (const rule of added) this.noteGiven(rule, time);
+    const replaced = new Set(removed.flatMap((rule) => this.originOf(rule) ?? []));
+    for (const rule of added) this.noteGiven(rule, time, replaced);
     for (const guest of touched) this.dropEnded(guest, time);
   }
 
-  originOf(share: Share): Origin | undefined {
-    return this.guestIn(share)?.shares.get(ruleKey(share));
+  originOf(rule: Sourced): Origin | undefined {
+    if (rule.source !== SOURCE.assets) return undefined;
+    return this.guestIn(rule)?.shares.get(objectOf(rule));
   }
 
   private guestIn(rule: Rule): Guest | undefined {
     return rule.kind === 'bundle' ? undefined : this.guests.get(rule.subject);
   }
 
-  private noteGiven(rule: Rule, time: number): void {
+  private noteGiven(rule: Sourced, time: number, replaced: ReadonlySet<Origin>): void {
     const guest = this.guestIn(rule);
-    const share = guest?.shares.get(ruleKey(rule));
+    const share = this.originOf(rule);
     if (!guest || !share) return;
     // A store that has been taken down to format 1 still has the partner in its history.
     const recorded = partnerOf(rule);
+    if (recorded === undefined && replaced.has(share) && share.homes.length > 0) return;
     const belongs = (org: string) => isMemberAt(guest, org, time);
     const partners = recorded === undefined ? partnersOf(this.settings, share.host) : [recorded];
     share.homes = recorded === undefined && belongs(share.host) ? [] : partners;

@@ -44,3 +44,17 @@ test('a member needs a role or a team', async () => {
   expect(await statusOf(put('cy', { roles: [] }))).toBe(400);
   expect(await statusOf(put('cy', { roles: [], teams: ['growth'] }))).toBe(200);
 });
+
+test('it warns when it ignores expires_at, or makes a temporary member permanent', async () => {
+  const warningsOf = async (user, body) => (await ok(put(user, body))).warnings;
+  const ignored = [expect.stringMatching(/^expires_at was ignored/)];
+  const [roles, expires_at] = [['data_admin'], inHours(1)];
+  expect(await warningsOf('dan', { roles, expires_at })).toEqual(ignored);
+  expect(await warningsOf('tem', { roles, expires_at })).toBeUndefined();
+  expect(await warningsOf('tem', { roles, expires_at })).toBeUndefined();
+  expect(await warningsOf('tem', { roles, expires_at: inHours(2) })).toEqual(ignored);
+  expect(await ok(put('tem', { roles: ['querier'] }))).toMatchObject({
+    ends_at: null,
+    warnings: [expect.stringContaining(`was to end at ${inHours(1)}`)],
+  });
+});

@@ -7,6 +7,7 @@ import { ok } from '../support/calls';
 import { temporaryFolders } from '../support/mongo';
 import { addSampleData, inSafeOrder, sampleFor, scopeFor } from '../support/samples';
 import { serverWithPeople } from '../support/server';
+import { seed } from '../support/seed';
 
 const newFolder = temporaryFolders();
 const server = serverWithPeople(() => ({ dataDir: newFolder() }));
@@ -171,7 +172,7 @@ test('no input gets a 500, and one that is refused writes nothing', async () => 
     };
     const path = fc.array(fc.nat(50), { minLength: 1, maxLength: 4 });
     await fc.assert(fc.asyncProperty(path, value, holds), {
-      seed: [...name].reduce((sum, c) => sum + c.charCodeAt(0), 0),
+      seed: seed([...name].reduce((sum, c) => sum + c.charCodeAt(0), 0)),
       numRuns: 25,
       endOnFailure: true,
     });

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { holdsLongList, jsonInSlices } from '../../src/api/http/long-json';
 import { parseJsonInSlices, parseJsonObject } from '../../src/api/json';
 import { PIECE_BYTES } from '../../src/api/json-shape';
+import { seed } from '../support/seed';
 
 const PADDING = JSON.stringify('],[{\\"é'.repeat(PIECE_BYTES / 8));
 const LONG = `[${PADDING},{"a":[1,2]},${PADDING},[3],${PADDING},4]`;
@@ -62,7 +63,7 @@ test('an answer with long lists is written in slices as it is at once', async ()
       expect(holdsLongList({ data })).toBe(true);
       expect(String(await jsonInSlices(answer))).toBe(JSON.stringify(answer));
     }),
-    { seed: 1, numRuns: 25 },
+    { seed: seed(1), numRuns: 25 },
   );
   expect(holdsLongList({ data: Array(1000).fill({ id: 'a' }) })).toBe(false);
 });

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { temporaryFolders } from '../support/mongo';
 import { addPeople, HOUR, inHours, startServer, START } from '../support/server';
+import { seed } from '../support/seed';
 
 const USERS = ['fay', 'ben', 'cy', 'ana', 'dee'];
 const ASSETS = ['metric/m', 'metric/n', 'dashboard/d', 'collection/c', 'chat/h'];
@@ -180,6 +181,6 @@ test('no run of calls gives access that its callers could not grant, or shows wh
   }
 
   const steps = fc.array(step, { minLength: 150, maxLength: 150 });
-  await fc.assert(fc.asyncProperty(steps, play), { seed: 5, numRuns: 5, endOnFailure: true });
+  await fc.assert(fc.asyncProperty(steps, play), { seed: seed(5), numRuns: 5, endOnFailure: true });
   expect(Math.min(...Object.values(seen))).toBeGreaterThan(0);
 });

@@ -87,3 +87,50 @@ describeEachStore((newLocation) => {
     ).toBe(200);
   });
 });
+
+describeEachStore((newLocation) => {
+  const server = serverWithPeople(newLocation);
+  const link = (path, body = {}) => ok(server.as('fay').put(`${path}/link`, body));
+
+  beforeEach(async () => {
+    for (const id of ['a', 'b']) await ok(server.as('fay').post('metrics', { id, name: id }));
+    await ok(server.as('fay').post('dashboards', { id: 'a', name: 'D' }));
+  });
+
+  test("one link's password does not open another, even just after it has opened its own", async () => {
+    const visit = (path, password) =>
+      statusOf(server.visitor.get(path, { 'x-link-password': password }));
+    const paths = ['metrics/a', 'metrics/b', 'dashboards/a'];
+    for (const path of paths) await link(path, { public_password: `for ${path}` });
+    expect(await visit('metrics/a', 'for metrics/a')).toBe(200);
+    for (const path of paths.slice(1)) expect(await visit(path, 'for metrics/a')).toBe(401);
+    await link('metrics/a', { public_password: 'a new one' });
+    expect(await visit('metrics/a', 'for metrics/a')).toBe(401);
+  });
+
+  test("a proxy's own credentials make a visitor, and a wrong key does not", async () => {
+    await link('metrics/a');
+    const visit = (path, authorization) => statusOf(server.visitor.get(path, { authorization }));
+    expect([
+      await visit('metrics/a', 'Basic dXNlcjpwYXNz'),
+      await visit('metrics/b', 'Basic dXNlcjpwYXNz'),
+      await visit('members', 'Basic dXNlcjpwYXNz'),
+      await visit('metrics/a', 'Bearer wrong'),
+    ]).toEqual([200, 404, 401, 401]);
+  });
+
+  test('a user outside the allowlist has what a visitor has, and no more', async () => {
+    await link('metrics/a');
+    await server.add('p, user:ben, acme, metric, a, read, deny');
+    await ok(server.admin.put('settings', { ip_allowlist: ['192.0.2.0/24'] }));
+    const asVisitor = await ok(server.visitor.get('metrics/a'));
+    expect(await ok(server.as('dee').get('metrics/a'))).toEqual(asVisitor);
+    expect(await ok(server.as('fay').get('metrics/a'))).toEqual(asVisitor);
+    expect([
+      await statusOf(server.as('fay').get('metrics/b')),
+      await statusOf(server.as('fay').get('metrics/absent')),
+      await statusOf(server.as('fay').patch('metrics/a', { name: 'New' })),
+      await statusOf(server.as('ben').get('metrics/a')),
+    ]).toEqual([403, 403, 403, 403]);
+  });
+});

@@ -2,7 +2,8 @@ import { readDataSources } from '../../src/cli/data-source-file';
 import { ok, statusOf } from '../support/calls';
 import { temporaryFolders } from '../support/mongo';
 import { describeWithPostgres, freePort, postgresServer } from '../support/postgres';
-import { serverWithPeople } from '../support/server';
+import { addPeople, HOUR, inHours, servers, serverWithPeople } from '../support/server';
+import { until } from '../support/until';
 
 describeWithPostgres('a metric with sql', () => {
   const postgres = postgresServer();
@@ -81,6 +82,81 @@ describeWithPostgres('a metric with sql', () => {
     expect((await server.as('cy').get(`metrics/${id}/data`)).body).toMatchObject({
       status: 422,
       detail: expect.not.stringContaining('secret'),
+    });
+  });
+
+  test('a visitor gets the rows, and neither the statement nor its source', async () => {
+    const { id } = await ok(create('SELECT 1 AS hidden'));
+    const [fay, path] = [server.as('fay'), `metrics/${id}`];
+    await ok(fay.put(`${path}/link`, {}));
+    await ok(fay.post('dashboards', { id: 'd', name: 'D', metric_ids: [id] }));
+    await ok(fay.put('dashboards/d/link', {}));
+    for (const caller of [server.visitor, server.as('cy')]) {
+      const shown = [await ok(caller.get(path)), await ok(caller.get('dashboards/d'))];
+      expect(shown).toMatchObject([
+        { has_access: true },
+        { metrics: { [id]: { has_access: true } } },
+      ]);
+      expect(JSON.stringify(shown)).not.toMatch(/SELECT|warehouse/);
+      expect((await ok(caller.get(`${path}/data`))).rows).toEqual([{ hidden: 1 }]);
+    }
+    expect(await ok(fay.get(path))).toMatchObject({ sql: 'SELECT 1 AS hidden' });
+  });
+
+  describe('while a query runs', () => {
+    const LOCK = 7;
+
+    /** The status of a request for data, whose query cannot end until `meanwhile` has. */
+    async function statusAfter(request, meanwhile) {
+      const { client } = postgres;
+      await client.query(`SELECT pg_advisory_lock(${LOCK})`);
+      const status = statusOf(request());
+      const waiting = 'SELECT 1 FROM pg_locks WHERE NOT granted';
+      await until(async () => (await client.query(waiting)).rowCount > 0);
+      await meanwhile();
+      await client.query(`SELECT pg_advisory_unlock(${LOCK})`);
+      return status;
+    }
+
+    // Its time limit leaves room for the change that is made meanwhile.
+    const start = servers(() => ({ dataDir: newFolder() }));
+    let slow, key;
+    const asCy = () => slow.withKey(key.key, 'cy').get('metrics/m/data');
+    beforeEach(async () => {
+      slow = await start({ dataSources: options.dataSources });
+      await addPeople(slow);
+      const sql = `SELECT pg_advisory_xact_lock(${LOCK})::text`;
+      await ok(
+        slow.as('fay').post('metrics', { id: 'm', name: 'M', sql, data_source: 'warehouse' }),
+      );
+      await ok(
+        slow.as('fay').put('metrics/m/sharing', { subjects: ['user:cy'], role: 'can_view' }),
+      );
+      const made = { name: 'K', scopes: ['act_as'], expires_at: inHours(1) };
+      key = await ok(slow.admin.post('/v1/keys', made));
+    });
+
+    test.each([
+      ['nothing changes', 200, () => undefined],
+      ['the key is revoked', 401, () => ok(slow.admin.delete(`/v1/keys/${key.id}`))],
+      ['the key expires', 401, () => (slow.time.now += HOUR)],
+      ['the user is removed', 404, () => ok(slow.admin.delete('members/cy'))],
+      ['the user is denied', 403, () => slow.add('p, user:cy, acme, metric, m, read, deny')],
+      [
+        'an allowlist leaves the user out',
+        403,
+        () => ok(slow.admin.put('settings', { ip_allowlist: ['192.0.2.0/24'] })),
+      ],
+    ])('when %s, the answer is %i', async (_, status, meanwhile) => {
+      expect(await statusAfter(asCy, meanwhile)).toBe(status);
+    });
+
+    test("when the link's password is changed, the answer is 401", async () => {
+      const link = (public_password) =>
+        ok(slow.as('fay').put('metrics/m/link', { public_password }));
+      await link('the first');
+      const visit = () => slow.visitor.get('metrics/m/data', { 'x-link-password': 'the first' });
+      expect(await statusAfter(visit, () => link('the second'))).toBe(401);
     });
   });
 

@@ -13,8 +13,8 @@ const mock = mockServers();
 
 function signer(kid) {
   const { privateKey, publicKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
-  const sign = (claims, alg = 'ES256', key = privateKey) =>
-    new SignJWT(claims).setProtectedHeader({ alg, kid }).sign(key);
+  const sign = (claims, alg = 'ES256', key = privateKey, typ?) =>
+    new SignJWT(claims).setProtectedHeader({ alg, kid, typ }).sign(key);
   return {
     jwk: { ...publicKey.export({ format: 'jwk' }), kid },
     sign,
@@ -22,7 +22,7 @@ function signer(kid) {
   };
 }
 
-async function setUp() {
+async function setUp(userClaim = 'sub') {
   const first = signer('first');
   const state = { keys: [first.jwk], up: true };
   const issuer = await mock((request, response) => {
@@ -31,7 +31,7 @@ async function setUp() {
       JSON.stringify(request.url === '/keys' ? state : { issuer, jwks_uri: `${issuer}/keys` }),
     );
   });
-  const server = await start({ oidc: { issuer, audience: 'api', userClaim: 'sub' } });
+  const server = await start({ oidc: { issuer, audience: 'api', userClaim } });
   await addPeople(server);
   const claims = { iss: issuer, aud: 'api', sub: 'ana', exp: (START + HOUR) / 1000 };
   const status = async (token) => statusOf(server.withKey(await token).get('members'));
@@ -71,6 +71,24 @@ test('a token with any flaw is a 401', async () => {
   ];
   for (const token of tokens) expect(await status(token)).toBe(401);
   expect(await status(first.sign(claims))).toBe(200);
+});
+
+test('an email that the issuer has not verified names no user', async () => {
+  const { first, claims, status } = await setUp('email');
+  const withFlag = (email_verified) =>
+    status(first.sign({ ...claims, email: 'ana', email_verified }));
+  for (const flag of [false, 'false', null, 0]) expect(await withFlag(flag)).toBe(401);
+  for (const flag of [true, 'true', undefined]) expect(await withFlag(flag)).toBe(200);
+});
+
+test("the issuer's other tokens, such as a notice of logout, are not access tokens", async () => {
+  const { first, claims, status } = await setUp();
+  const events = { 'http://schemas.openid.net/event/backchannel-logout': {} };
+  const typed = (typ) => status(first.sign(claims, undefined, undefined, typ));
+  for (const more of [{ events }, { typ: 'Logout' }, { typ: 'Refresh' }])
+    expect(await status(first.sign({ ...claims, ...more }))).toBe(401);
+  for (const typ of ['logout+jwt', 'application/secevent+jwt']) expect(await typed(typ)).toBe(401);
+  for (const typ of ['JWT', 'at+jwt', 'application/at+JWT']) expect(await typed(typ)).toBe(200);
 });
 
 test('an issuer that is down is a 503, and its new keys are picked up', async () => {

@@ -15,6 +15,7 @@ import { runCommand } from '../support/command';
 import { describeWithMongo, freshMongoUri, temporaryFolders } from '../support/mongo';
 import { policyFolders } from '../support/policy-folder';
 import { servers } from '../support/server';
+import { seed } from '../support/seed';
 
 const MODEL = join(__dirname, '../fixtures/casbin/model.conf');
 const POLICY = join(__dirname, '../fixtures/casbin/policy.csv');
@@ -208,7 +209,7 @@ describe('converting', () => {
                 old.enforceSync(sub, ...dom(org), obj, act),
               );
     });
-    await fc.assert(property, { seed: 6, numRuns: 25 });
+    await fc.assert(property, { seed: seed(6), numRuns: 25 });
   }, 30_000);
 });
 

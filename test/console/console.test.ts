@@ -112,6 +112,143 @@ describeWithChromium('the console', () => {
     expect(await server.allows('cy', 'read', 'metric:churn')).toBe(false);
   });
 
+  test('a temporary member shows their end, and stays temporary after an edit', async () => {
+    const ends_at = '2099-01-01T00:00:00.000Z';
+    const { server, page, click, dialog } = await signIn('members?org=acme', ({ admin }) =>
+      ok(admin.patch('members/cy', { ends_at })),
+    );
+    const endIn = (name: string) => page.getByRole('row', { name }).locator('time');
+    expect(await endIn('Cy Tanaka').getAttribute('datetime')).toBe(ends_at);
+    expect(await endIn('Ana Torres').count()).toBe(0);
+
+    await click('Edit cy');
+    await dialog.getByLabel('viewer').uncheck();
+    await dialog.getByLabel('querier').check();
+    await click('Review');
+    await click('Save');
+    await dialog.waitFor({ state: 'detached' });
+    expect(await ok(server.admin.get('members/cy'))).toMatchObject({ roles: ['querier'], ends_at });
+  });
+
+  test('an edit starts from the member as they are now, and sends only what was changed', async () => {
+    const { server, page, click, sees, dialog } = await signIn('members?org=acme');
+    await sees('Ben Lindqvist');
+    await ok(server.admin.patch('members/ben', { roles: ['viewer'] }));
+    await click('Edit ben');
+    expect(await dialog.getByLabel('viewer').isChecked()).toBe(true);
+    expect(await dialog.locator(':focus').getAttribute('name')).toBe('name');
+    await dialog.getByLabel('Email').fill('');
+    await click('Review');
+    await sees('Nobody gains access');
+    const sent = page.waitForRequest((request) => request.method() === 'PATCH');
+    await click('Save');
+    expect((await sent).postDataJSON()).toEqual({ email: null, dry_run: false });
+    await dialog.waitFor({ state: 'detached' });
+    const ben = await ok(server.admin.get('members/ben'));
+    expect(ben).toMatchObject({ name: 'Ben Lindqvist', roles: ['viewer'], teams: ['growth'] });
+    expect(ben).not.toHaveProperty('email');
+  });
+
+  test.each([
+    ['member', 'members', 'ben', 'patch', { roles: ['viewer'] }, 'ben'],
+    ['role', 'roles', 'analyst', 'put', { permissions: [] }, 'the role analyst'],
+  ] as const)(
+    'an edit of a %s that another admin has overtaken is refused, and changes nothing',
+    async (_, list, name, method, otherEdit, what) => {
+      const { server, click, sees, dialog } = await signIn(`${list}?org=acme`);
+      await click(`Edit ${name}`);
+      await dialog.getByLabel('data_admin').check();
+      await click('Review');
+      await sees(/gains? access/);
+      const theirs = await ok(server.as('ana')[method](`${list}/${name}`, otherEdit));
+      await click('Save');
+      expect(await dialog.getByRole('alert').innerText()).toContain(
+        `Someone else changed ${what} while you were editing, so nothing was saved.`,
+      );
+      expect(await ok(server.admin.get(`${list}/${name}`))).toEqual(theirs);
+    },
+  );
+
+  test('adding a member does not overwrite one, and adds someone new', async () => {
+    const { server, click, dialog } = await signIn('members?org=acme');
+    const fay = await ok(server.admin.get('members/fay'));
+    await click('Add a member');
+    await dialog.getByLabel('User id').fill('fay');
+    await dialog.getByLabel('viewer').check();
+    await click('Review');
+    expect(await dialog.getByRole('alert').innerText()).toContain('fay is already a member');
+    expect(await ok(server.admin.get('members/fay'))).toEqual(fay);
+
+    await click('Back');
+    await dialog.getByLabel('User id').fill('hal');
+    await click('Review');
+    await click('Save');
+    await dialog.waitFor({ state: 'detached' });
+    expect((await ok(server.admin.get('members/hal'))).roles).toEqual(['viewer']);
+  });
+
+  test('adding a role does not overwrite one that was made during the review', async () => {
+    const { server, click, sees, dialog } = await signIn('roles?org=acme');
+    await click('Add a role');
+    await click('Remove permission 1');
+    await dialog.getByLabel('Name').fill('auditor');
+    await click('Review');
+    await sees('Nobody gains access');
+    const permissions = [{ type: 'org', id: '*', action: 'read_audit', effect: 'allow' }];
+    const theirs = await ok(server.admin.put('roles/auditor', { permissions }));
+    await click('Save');
+    expect(await dialog.getByRole('alert').innerText()).toContain('auditor already exists');
+    expect(await ok(server.admin.get('roles/auditor'))).toEqual(theirs);
+
+    await click('Back');
+    await dialog.getByLabel('Name').fill('guest');
+    await click('Review');
+    await click('Save');
+    await dialog.waitFor({ state: 'detached' });
+    expect(await statusOf(server.admin.get('roles/guest'))).toBe(200);
+  });
+
+  test('a warning shows in the review, or after saving if only the answer has it', async () => {
+    const { server, click, sees, dialog } = await signIn('roles?org=acme');
+    const warnings = dialog.getByRole('status', { name: 'Warnings' });
+    async function reviewAPermission() {
+      await click('Edit analyst');
+      await click('Add a permission');
+      await dialog.getByLabel('Action').last().fill('can_edit');
+      await dialog.getByLabel('Type').last().fill('metric');
+      await dialog.getByLabel('Object').last().fill('churn');
+      await click('Review');
+      await sees(/gains? access/);
+    }
+
+    await reviewAPermission();
+    expect(await warnings.count()).toBe(0);
+    const share = { subjects: ['role:analyst'], role: 'can_edit' };
+    await ok(server.as('ben').put('metrics/churn/sharing', share));
+    await click('Save');
+    expect(await warnings.innerText()).toContain('the role has it as a share');
+    await click('Done');
+
+    await reviewAPermission();
+    expect(await warnings.innerText()).toContain('the role has it as a share');
+    await click('Save');
+    await dialog.waitFor({ state: 'detached' });
+  });
+
+  test('sharing shows a warning when the expiry that was asked for is ignored', async () => {
+    const managed = rule('p, user:ben, acme, metric, payroll, can_view, allow');
+    const { click, dialog } = await signIn('view-as?org=acme&user=cy', ({ admin }) =>
+      ok(admin.put('/v1/sources/git', { rules: [managed] })),
+    );
+    await click('Share Payroll by department');
+    await dialog.getByLabel('Share with').fill('ben');
+    await dialog.getByLabel('Until').fill('2099-01-01T00:00');
+    await dialog.getByRole('button', { name: 'Share', exact: true }).click();
+    expect(await dialog.getByRole('status', { name: 'Warnings' }).innerText()).toContain(
+      'its own expiry stands',
+    );
+  });
+
   test("editing a role keeps its denies, and a refusal shows the server's reason", async () => {
     const { server, page, click, dialog } = await signIn('roles?org=acme', (demo) =>
       demo.add('p, role:analyst, acme, metric, churn, read, deny'),

@@ -17,6 +17,7 @@ import {
 } from '../support/random-policy';
 import { rule } from '../support/rules';
 import { serverWithPeople } from '../support/server';
+import { seed } from '../support/seed';
 
 const isName = (value) => value !== '*' && value !== '@own';
 const distinct = (names) => [...new Set(names.filter(isName))].sort();
@@ -103,7 +104,7 @@ test('lists, filters and explanations agree with checks', async () => {
       if (!isSound) throw new Error(`The explanation is wrong on ${JSON.stringify(question)}`);
     }
   };
-  await fc.assert(fc.asyncProperty(randomRules(40), holds), { seed: 8, numRuns: 60 });
+  await fc.assert(fc.asyncProperty(randomRules(40), holds), { seed: seed(8), numRuns: 60 });
   expect(listed).toBeGreaterThan(1000);
 });
 

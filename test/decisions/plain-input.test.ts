@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { check } from '../../src/decisions/check';
 import { checkBatch } from '../../src/decisions/check-batch';
+import { seed } from '../support/seed';
 
 const names = { user: 'ana', org: 'acme', action: 'read', type: 'metric' };
 const field = fc.constantFrom(
@@ -33,7 +34,7 @@ test.each([
   (_, operation, inputs) => {
     if (operation.mode !== 'memory') throw new Error('It is not instant');
     const taken = fc
-      .sample<Record<string, unknown>>(inputs, { seed: 1, numRuns: 3000 })
+      .sample<Record<string, unknown>>(inputs, { seed: seed(1), numRuns: 3000 })
       .filter((input) => {
         const plain = operation.plainInput?.(input);
         if (plain) expect(plain).toEqual(operation.input.parse(input));

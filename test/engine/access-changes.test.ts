@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { visitAccessChanges } from '../../src/engine/difference/access-changes';
 import { everyQuestion, NOW, randomChange, stagedChange } from '../support/random-policy';
+import { seed } from '../support/seed';
 
 const FIELDS = ['user', 'org', 'type', 'id', 'action'];
 
@@ -50,6 +51,6 @@ test('the difference in access agrees with checks before and after', async () =>
       }
     }
   };
-  await fc.assert(fc.asyncProperty(randomChange, holds), { seed: 6, numRuns: 200 });
+  await fc.assert(fc.asyncProperty(randomChange, holds), { seed: seed(6), numRuns: 200 });
   expect(changes).toBeGreaterThan(1000);
 });

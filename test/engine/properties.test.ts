@@ -3,9 +3,10 @@ import { createPolicy } from '../../src/engine/create-policy';
 import { isLive, ruleKey } from '../../src/policy/rule';
 import * as any from './arbitraries';
 import { described } from './rules';
+import { seed } from '../support/seed';
 
 const holds = (numRuns, ...args) =>
-  fc.assert(fc.asyncProperty(...args), { seed: 20_240_607, numRuns, endOnFailure: true });
+  fc.assert(fc.asyncProperty(...args), { seed: seed(20_240_607), numRuns, endOnFailure: true });
 
 const moment = fc.constantFrom(...any.MOMENTS);
 const distinct = (rules) => [...new Map(rules.map((rule) => [ruleKey(rule), rule])).values()];

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { clashesAmong } from '../../src/policy/clashes';
 import { rule, times } from '../engine/rules';
+import { seed } from '../support/seed';
 
 const link = (from, to) => rule(`g team:${from} team:${to} acme`);
 const chain = (links) => times(links, (i) => link(i, i + 1));
@@ -62,5 +63,5 @@ test('a graph is refused exactly when some walk along it takes eleven links', ()
       expect(blamed(edges.map(([from, to]) => link(from, to))).length > 0).toBe(ends.length > 0);
     },
   );
-  fc.assert(property, { seed: 11, numRuns: 500 });
+  fc.assert(property, { seed: seed(11), numRuns: 500 });
 });

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import type { Document, Position } from '../../src/store/document';
 import { describeEachStore } from '../support/mongo';
 import { AWKWARD, closingStores, collect, document, idsOf, write } from './fixtures';
+import { seed } from '../support/seed';
 
 const METRICS = { kind: 'metric', org: 'acme' };
 
@@ -72,7 +73,7 @@ describeEachStore((newLocation) => {
     const optional = <T>(value: fc.Arbitrary<T>) => fc.option(value, { nil: undefined, freq: 2 });
     const fields = fc.record({ labels: fc.array(label, { maxLength: 4 }), rank, text: text(8) });
     const put = fc
-      .sample(fields, { seed: 1, numRuns: AWKWARD.length })
+      .sample(fields, { seed: seed(1), numRuns: AWKWARD.length })
       .map((more, index) => document(AWKWARD[index], more));
     const store = await open(newLocation());
     await write(store, { put: [...put, ...put.map((each) => ({ ...each, org: 'other' }))] });
@@ -108,7 +109,7 @@ describeEachStore((newLocation) => {
       );
       expect(await store.countDocuments({ ...METRICS, ...query })).toBe(matches.length);
     });
-    await fc.assert(property, { seed: 2, numRuns: 300 });
+    await fc.assert(property, { seed: seed(2), numRuns: 300 });
   });
 
   test.each([8, 200])('a query may name 100,000 ids of %i characters', async (length) => {

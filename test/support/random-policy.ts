@@ -66,13 +66,13 @@ export const randomRules = (most: number) =>
   );
 
 /** The rules that can stand together, on top of two bundles. A later one replaces its twin. */
-export function soundRules(candidates) {
-  const kept = new Map(BUNDLES.map((rule) => [ruleKey(rule), rule]));
+export function soundRules(candidates, moreBundles = []) {
+  const kept = new Map([...BUNDLES, ...moreBundles].map((rule) => [ruleKey(rule), rule]));
   for (const rule of candidates) {
     if (!ruleMistake(rule) && clashesAmong([...kept.values(), rule]).length === 0)
       kept.set(ruleKey(rule), rule);
   }
-  return [...kept.values()].map((rule) => ({ ...rule, source: 'api' }));
+  return [...kept.values()].map((rule) => ({ source: 'api', ...rule }));
 }
 
 export async function policyOf(rules) {
@@ -88,9 +88,10 @@ export const randomChange = fc.tuple(
   fc.array(fc.nat(30), { maxLength: 3 }),
 );
 
-export async function stagedChange([base, more, dropped]) {
-  const rules = soundRules(base);
-  const next = soundRules([...rules.filter((_, at) => !dropped.includes(at)), ...more]);
+export async function stagedChange([base, more, dropped], moreBundles = []) {
+  const rules = soundRules(base, moreBundles);
+  const kept = rules.filter((_, at) => !dropped.includes(at));
+  const next = soundRules([...kept, ...more], moreBundles);
   const lacking = (all, others) =>
     all.filter((rule) => !others.some((other) => JSON.stringify(other) === JSON.stringify(rule)));
   const delta = { removed: lacking(rules, next), added: lacking(next, rules) };
@@ -100,11 +101,11 @@ export async function stagedChange([base, more, dropped]) {
   return { before: policy.engine, after: draft.after, delta };
 }
 
-export function* everyQuestion() {
+export function* everyQuestion(moreActions = []) {
   for (const user of USERS)
     for (const org of ORGS)
       for (const type of TYPES)
         for (const id of IDS)
-          for (const action of ACTIONS)
+          for (const action of [...ACTIONS, ...moreActions])
             for (const owner of [undefined, user]) yield { user, org, type, id, action, owner };
 }

@@ -1,3 +1,4 @@
+import { startHttpServer } from '../../src/api/http/http-server';
 import { openRuntime } from '../../src/api/open-runtime';
 import { startService } from '../../src/api/service';
 import type { StoreLocation } from '../../src/store/store';
@@ -10,7 +11,15 @@ export const inHours = (hours: number) => new Date(START + hours * HOUR).toISOSt
 
 export type TestServer = Awaited<ReturnType<typeof startServer>>;
 
-/** A server in this process, on a real socket, with a clock to set and a log to read. */
+async function startWithoutSweeper(runtime, settings) {
+  const http = await startHttpServer(runtime, settings);
+  return { url: http.url, close: () => http.close().then(() => runtime.close()) };
+}
+
+/**
+ * A server in this process, on a real socket, with a clock to set and a log to read. With
+ * `sweeps: false`, expired rules stay in its store, as they do until a late sweeper comes.
+ */
 export async function startServer(location: StoreLocation, options: object = {}) {
   const time = { now: START };
   const logs: Record<string, unknown>[] = [];
@@ -33,10 +42,11 @@ export async function startServer(location: StoreLocation, options: object = {})
     host: '127.0.0.1',
     port: 0,
     adminKey: ADMIN_KEY,
+    sweeps: true,
     ...options,
   };
   const runtime = await openRuntime({ location, logger, clock: () => time.now, ...settings });
-  const service = await startService(runtime, settings);
+  const service = await (settings.sweeps ? startService : startWithoutSweeper)(runtime, settings);
   const callers = callersOf(service.url);
   return {
     ...callers,
@@ -47,6 +57,11 @@ export async function startServer(location: StoreLocation, options: object = {})
     add: (...lines: string[]) => ok(callers.admin.post('/v1/rules', { add: rules(...lines) })),
     remove: (...lines: string[]) =>
       ok(callers.admin.post('/v1/rules', { remove: rules(...lines) })),
+    /** Calls made with a key of the user's own. */
+    async ownKey(user: string) {
+      const made = { name: user, scopes: ['check', 'act_as'], user };
+      return callers.withKey((await ok(callers.admin.post('/v1/keys', made))).key);
+    },
     /** The check endpoint's answer on an object such as `metric:revenue`. */
     async allows(user: string | undefined, action: string, object: string, org = 'acme') {
       const [type, id] = object.split(/:(.*)/);

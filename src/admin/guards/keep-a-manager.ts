@@ -5,8 +5,15 @@ import type { WriteContext } from '../../operation/context';
 
 const FOR_EVER = Number.MAX_SAFE_INTEGER;
 
-/** Nobody gives what they do not hold, so no user could bring either of these back. */
-const MANAGING = { manage_members: 'its members', manage_roles: 'its roles' };
+/** Nobody gives what they do not hold, so no user could bring back a right that all have lost. */
+const NEEDED = [
+  { action: 'manage_members', to: 'manage its members', mayLapse: false },
+  { action: 'manage_roles', to: 'manage its roles', mayLapse: false },
+  // The last holder of one of these may step down. They may not deny it to all and stay.
+  { action: 'manage_settings', to: 'manage its settings', mayLapse: true },
+  { action: 'read_audit', to: 'read its audit', mayLapse: true },
+  { action: 'read', to: 'list its members', mayLapse: true },
+];
 
 function hasManager(
   engine: Engine,
@@ -25,21 +32,22 @@ function hasManager(
   return false;
 }
 
-/** Refuses a user's change that leaves no member who can manage members, or roles, now or later. */
+/** Refuses a user's change that leaves no member who can run the org, now or later. */
 export async function keepAManager(
   { caller: { user }, engine, change, clock }: WriteContext,
   org: string,
 ): Promise<void> {
   if (user === undefined) return;
   const after = await change.preview();
-  for (const [action, what] of Object.entries(MANAGING)) {
+  for (const { action, to, mayLapse } of NEEDED) {
     const question = { org, action, type: 'org', id: org };
+    if (mayLapse && after.check({ ...question, user }).reason !== 'denied') continue;
     for (const moments of [[clock()], [clock(), FOR_EVER]]) {
       if (
         !hasManager(after, question, user, moments) &&
         hasManager(engine, question, user, moments)
       ) {
-        throw new Problem('conflict', `The org must keep a member who can manage ${what}.`);
+        throw new Problem('conflict', `The org must keep a member who can ${to}.`);
       }
     }
   }

@@ -5,7 +5,15 @@ import { quoted } from '../../core/text';
 import type { Engine } from '../../engine/engine';
 import { SETTINGS, PROFILE, ROLE, Settings } from '../../ledger/resident-kinds';
 import type { WriteContext } from '../../operation/context';
-import { Rule, ruleKey, lastEnd, SEPARATOR, Permission, Membership } from '../../policy/rule';
+import {
+  Rule,
+  ruleKey,
+  lastEnd,
+  SEPARATOR,
+  Permission,
+  Membership,
+  isLive,
+} from '../../policy/rule';
 import { prefixOf } from '../../policy/rule-mistake';
 import { userSubject, roleSubject } from '../../policy/subject';
 import type { Change } from '../../store/change';
@@ -20,6 +28,8 @@ interface Step {
 
 /** A user, team or role in one org, with the later changes that bear on it, oldest first. */
 class Recipient {
+  /** What the change that is being reverted did to their memberships. */
+  readonly undone: Record<'added' | 'removed', Membership[]> = { added: [], removed: [] };
   private readonly steps: Step[] = [];
 
   constructor(
@@ -35,8 +45,8 @@ class Recipient {
     return step;
   }
 
-  /** A user whose last membership has ended at any time since, even if they are back. */
-  hasLeft({ rules }: Engine, since: number, now: number): boolean {
+  /** A user whose last membership had expired by a change, or has ended since, even if they are back. */
+  hasLeft({ rules }: Engine, old: Change, now: number): boolean {
     const { org, subject } = this;
     const held = new Map<string, Rule>();
     for (const rule of rules.find({ kind: 'membership', org, subject }))
@@ -57,7 +67,11 @@ class Recipient {
       if (!stayed && lastEnd(held.values()) > at) return true;
       until = at;
     }
-    return endsBetween(since, until);
+    const since = Date.parse(old.at);
+    if (endsBetween(since, until)) return true;
+    for (const rule of this.undone.added) held.delete(ruleKey(rule));
+    for (const rule of this.undone.removed) held.set(ruleKey(rule), rule);
+    return held.size > 0 && lastEnd(held.values()) <= since;
   }
 
   /** Losing its last rule to an edit does not delete a subject. Losing it to a route that deletes does. */
@@ -97,6 +111,15 @@ class Gifts {
     this.addRecipient(rule.partner, rule.subject);
     entryOf(this.partners, rule.org, () => new Set()).add(rule.partner);
     entryOf(this.partners, rule.partner, () => new Set()).add(rule.org);
+  }
+
+  async noteReverted(change: Change): Promise<void> {
+    for (const list of ['added', 'removed'] as const) {
+      await inSlices(change[list], (rule) => {
+        if (rule.kind === 'membership')
+          this.recipients.get(keyOf(rule.org, rule.subject))?.undone[list].push(rule);
+      });
+    }
   }
 
   /** Files a later change under the recipients that it bears on. */
@@ -149,10 +172,12 @@ export async function removedSince(
     if (rule.kind === 'permission' && rule.effect === 'deny') gifts.add(rule);
   });
   await inSlices(old.removed, (rule) => {
+    if (!isLive(rule, clock())) return;
     if (rule.kind === 'membership' || (rule.kind === 'permission' && rule.effect === 'allow'))
       gifts.add(rule);
   });
   if (gifts.orgs.size === 0) return undefined;
+  await gifts.noteReverted(old);
 
   const [org] = gifts.orgs.size === 1 ? gifts.orgs : [];
   for await (const change of history.changes({ after: old.revision, before: revision + 1, org })) {
@@ -165,8 +190,7 @@ export async function removedSince(
   await inSlices(gifts.recipients.values(), (recipient) => {
     const isUser = prefixOf(recipient.subject) === 'user';
     const isGone =
-      recipient.wasDeleted(engine) ||
-      (isUser && recipient.hasLeft(engine, Date.parse(old.at), clock()));
+      recipient.wasDeleted(engine) || (isUser && recipient.hasLeft(engine, old, clock()));
     if (isGone && prefixOf(recipient.subject) !== '') removed ??= recipient.subject;
   });
   return removed;

@@ -6,7 +6,7 @@ import { command } from '../../operation/operation';
 import { IF_MATCH_HEADER, ifMatch, tagIn } from '../../operation/preconditions';
 import { Email } from '../../policy/email';
 import { RuleValue } from '../../policy/names';
-import { lastEnd } from '../../policy/rule';
+import { endOf, lastEnd } from '../../policy/rule';
 import { userSubject } from '../../policy/subject';
 import { GroupNames, liveMemberships, setGroups } from '../groups/memberships';
 import { removeUnmanaged } from '../guards/commit-administration';
@@ -14,6 +14,7 @@ import { requireOrgRight } from '../guards/org-right';
 import { previewOptions } from '../rules/preview';
 import { memberAddress, notAMember, requireMemberAsRead } from './member-view';
 import { SavedMember, saveMember } from './save-member';
+import { warned, withWarnings } from '../../operation/warnings';
 
 export const patchMember = command({
   name: 'members.patch',
@@ -34,7 +35,7 @@ export const patchMember = command({
     ...ifMatch,
     ...previewOptions,
   }),
-  output: SavedMember,
+  output: SavedMember.extend(warned),
   etag: tagIn,
 
   async run(context, { org, user, email, name, roles, teams, ends_at, ...options }) {
@@ -59,6 +60,12 @@ export const patchMember = command({
     }
     if (roles) setGroups(context, { org, subject, expires_at }, 'role', roles);
     if (teams) setGroups(context, { org, subject, expires_at }, 'team', teams);
-    return saveMember(context, org, user, { email, name }, options);
+    const after = await change.preview();
+    const warnings = held
+      .filter((rule) => endOf(rule) < end)
+      .filter((rule) => endOf(after.rules.get(rule) ?? rule) > endOf(rule))
+      .map((rule) => `${rule.group} was to end at ${rule.expires_at}; "ends_at" has extended it.`);
+    const saved = await saveMember(context, org, user, { email, name }, options);
+    return { ...saved, ...withWarnings(warnings) };
   },
 });

@@ -14,6 +14,7 @@ import { endInheritance, startInheritance } from './inheritance';
 import { setItems } from './set-items';
 import { IF_MATCH_HEADER } from '../../operation/preconditions';
 import { refuseManaged } from '../sharing/withdraw-shares';
+import { Time } from '../../core/time';
 
 const address = z.strictObject({ ...assetEdit, asset_type: AssetType, item_id: Id });
 const input = address.extend({
@@ -22,6 +23,7 @@ const input = address.extend({
     .boolean()
     .optional()
     .describe('Whether those who may read the container may view the item.'),
+  expires_at: Time.optional().describe('With `inherit_access: true`: when that access ends.'),
 });
 
 function otherItems({ content }: Asset, item: AssetRef): AssetRef[] {
@@ -44,8 +46,10 @@ export function putItem<Kind extends AssetKind>(
       etag: etagOf,
       async run(
         context,
-        { org, id, if_match, asset_type: type, item_id, position, inherit_access },
+        { org, id, if_match, asset_type: type, item_id, position, inherit_access, expires_at },
       ) {
+        if (expires_at !== undefined && inherit_access !== true)
+          throw invalidField('expires_at', 'needs inherit_access: true');
         if (!itemTypes.includes(type))
           throw invalidField('asset_type', `a ${kind.type} cannot hold a ${type}`);
         const container = await openAsset(
@@ -62,7 +66,7 @@ export function putItem<Kind extends AssetKind>(
         const revised = await reviseAsset(context, container, (next) =>
           setItems(context, next, items),
         );
-        if (inherit_access === true) await startInheritance(context, container, item);
+        if (inherit_access === true) await startInheritance(context, container, item, expires_at);
         const staying = inherit_access === false && endInheritance(context, container, item);
         if (staying) refuseManaged(context, [staying]);
         await context.change.commit();

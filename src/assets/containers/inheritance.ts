@@ -8,8 +8,9 @@ import { requireGrantable, requireWhatIsPassedOn } from '../sharing/grant-no-mor
 import { shareRule } from '../sharing/shares';
 import { refuseManaged } from '../sharing/withdraw-shares';
 
-function grantOf(container: Asset, item: AssetRef): Permission {
-  return shareRule({ ...item, org: container.org }, containerSubject(container), INHERITED);
+function grantOf(container: Asset, item: AssetRef, expiresAt?: string): Permission {
+  const address = { ...item, org: container.org };
+  return shareRule(address, containerSubject(container), INHERITED, expiresAt);
 }
 
 /** Lets those who may read the container view the item: a share of the item, like any other. */
@@ -17,14 +18,15 @@ export async function startInheritance(
   context: WriteContext,
   container: Asset,
   item: AssetRef,
+  expiresAt: string | undefined,
 ): Promise<void> {
   const address = { ...item, org: container.org };
   requireRight(context, address, 'share');
-  requireGrantable(context, address, INHERITED, undefined);
-  const grant = grantOf(container, item);
+  requireGrantable(context, address, INHERITED, expiresAt);
+  const grant = grantOf(container, item, expiresAt);
   const held = context.engine.rules.get(grant);
-  if (held && endOf(held) === Infinity) return;
-  await requireWhatIsPassedOn(context, address, undefined);
+  if (held && endOf(held) === endOf(grant)) return;
+  if (!held || endOf(held) < endOf(grant)) await requireWhatIsPassedOn(context, address, expiresAt);
   if (held && isNamedSource(held.source)) refuseManaged(context, [held]);
   context.change.rules.add(grant, SOURCE.assets);
 }

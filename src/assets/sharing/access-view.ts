@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import type { Context } from '../../operation/context';
-import { ROLES, userOf } from '../rights';
+import { isMember, ROLES, userOf } from '../rights';
 import { Sight } from '../../engine/sight';
-import { prefixOf, isContainerType } from '../../policy/rule-mistake';
+import { prefixOf } from '../../policy/rule-mistake';
 import { RuleView } from '../../policy/rule-schema';
 import { AssetAddress } from '../asset';
 import { knownPartners } from './recipients';
@@ -32,23 +32,29 @@ export function viewUserAccess(
 
   // The links between the user and a rule's own subject are shown only if the caller could find them.
   const sight = new Sight(engine, userOf(context), org);
-  const isSeen = (subject: string): boolean => {
-    const prefix = prefixOf(subject);
-    if (isContainerType(prefix))
-      return sight.seesObject({ type: prefix, id: subject.slice(prefix.length + 1) });
-    return prefix === '' || sight.seesDirectory();
-  };
+  const isSeen = (subject: string): boolean =>
+    sight.seesDirectory() || !['team', 'role'].includes(prefixOf(subject));
   const showsPartners = knownPartners(context, org).length > 0;
   const { matches } = engine.lists.explain({ user, org, type, id, action: 'owner' });
+  // A guest learns the outcome and the asset's own rules, but not who holds which role in the org.
+  const showsWideRules = isMember(context, org) || sight.seesDirectory();
 
   return {
     user,
     has_access,
     permission: (has_access && ROLES.findLast(allows)) || null,
     actions: engine.actionsOf('owner').filter(allows),
-    rules: matches.map(({ rule, via }) => ({
-      rule: showsPartners ? rule : { ...rule, partner: undefined },
-      via: via.filter((subject, at) => at === 0 || subject === rule.subject || isSeen(subject)),
-    })),
+    rules: matches
+      .filter(({ rule }) => showsWideRules || rule.id === id)
+      .map(({ rule, via }) => ({
+        rule: {
+          ...rule,
+          subject: sight.shown(rule.subject),
+          partner: showsPartners ? rule.partner : undefined,
+        },
+        via: via
+          .filter((subject) => subject === rule.subject || isSeen(subject))
+          .map((subject) => sight.shown(subject)),
+      })),
   };
 }

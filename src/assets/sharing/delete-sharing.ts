@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { command } from '../../operation/operation';
-import { isNamedSource } from '../../policy/rule';
+import { ANY, isNamedSource } from '../../policy/rule';
 import { STANDING } from '../../policy/subject';
 import { assetEdit } from '../fields';
 import type { AssetKind } from '../kinds/kind';
@@ -11,8 +11,24 @@ import { recipientFields, subjectsOf } from './recipients';
 import { sharesOn } from './shares';
 import { refuseManaged, withdrawShares } from './withdraw-shares';
 import { IF_MATCH_HEADER } from '../../operation/preconditions';
+import { LIMITS } from '../../core/limits';
+import { listOf } from '../../core/list-of';
+import { Sight } from '../../engine/sight';
+import { textWithout } from '../../policy/names';
+import { CONTAINS, subjectFault } from '../../policy/rule-mistake';
+import { userOf } from '../rights';
 
-const input = z.strictObject({ ...assetEdit, ...recipientFields });
+/** How the sharing list names the containers that the caller may not see. */
+const HIDDEN = Object.keys(CONTAINS).map((type) => `${type}:${ANY}`);
+
+const Subject = textWithout((subject) =>
+  HIDDEN.includes(subject) ? undefined : subjectFault(subject),
+);
+const input = z.strictObject({
+  ...assetEdit,
+  ...recipientFields,
+  subjects: listOf(Subject, LIMITS.peoplePerShare).optional(),
+});
 
 function linkFault(subject: string): string | undefined {
   const isLink = subject === STANDING.anyone || subject === STANDING.link;
@@ -34,6 +50,10 @@ export function deleteSharing<Kind extends AssetKind>(
     async run(context, { org, id, if_match, ...recipients }) {
       const asset = await openAsset(context, { org, type: kind.type, id }, 'share', if_match);
       const subjects = subjectsOf(context, org, recipients, linkFault);
+      const sight = new Sight(context.engine, userOf(context), org);
+      for (const { subject } of sharesOn(context.engine, asset)) {
+        if (subjects.has(sight.shown(subject))) subjects.add(subject);
+      }
       const staying = withdrawShares(context, asset, subjects);
       // Answering 204 for someone of whose access nothing can be revoked here would mislead.
       const revocable = new Set(

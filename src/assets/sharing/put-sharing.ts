@@ -63,12 +63,13 @@ function partnersOfGuests(
   subjects: ReadonlySet<string>,
   homesOf: (user: string) => string[],
   chosen: string | undefined,
-): Map<string, string> {
+): { partners: Map<string, string>; warnings: string[] } {
   const { engine } = context;
   const present = new Map(
     sharesOn(engine, asset).map(({ subject, partner }) => [subject, partner]),
   );
   const partners = new Map<string, string>();
+  const warnings: string[] = [];
   for (const subject of subjects) {
     const user = nameIn(subject, 'user');
     if (user === undefined || engine.isMember(user, asset.org)) continue;
@@ -84,10 +85,15 @@ function partnersOfGuests(
     if (partner === undefined)
       throw invalidField('partner', `is not a partner that ${quoted(user)} belongs to`);
     partners.set(subject, partner);
+    if (homes.length > 1 && partner !== present.get(subject)) {
+      warnings.push(
+        `${subject} belongs to several partners. The share ends with their place in ${quoted(partner)}; "partner" names another.`,
+      );
+    }
   }
   if (chosen !== undefined && partners.size === 0)
     throw invalidField('partner', 'is only for guests, and none is named');
-  return partners;
+  return { partners, warnings };
 }
 
 /** Whether the call would let one of the subjects read the asset who could not, or for longer. */
@@ -124,7 +130,7 @@ export function putSharing<Kind extends AssetKind>(
         recipientFault(context, org, subject),
       );
 
-      const partners = partnersOfGuests(
+      const { partners, warnings } = partnersOfGuests(
         context,
         asset,
         subjects,
@@ -144,7 +150,6 @@ export function putSharing<Kind extends AssetKind>(
           .filter((share) => context.engine.isInForce(share))
           .map((share) => [ruleKey(share), share]),
       );
-      const warnings: string[] = [];
       for (const subject of subjects) {
         const rule = {
           ...shareRule(asset, subject, role, expires_at),

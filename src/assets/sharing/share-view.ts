@@ -2,17 +2,20 @@ import { z } from 'zod';
 import { partnersOf } from '../../ledger/partners';
 import { PROFILE } from '../../ledger/resident-kinds';
 import type { Context } from '../../operation/context';
-import { SEPARATOR } from '../../policy/rule';
+import { endOf, SEPARATOR } from '../../policy/rule';
 import { nameIn } from '../../policy/subject';
 import type { AssetAddress } from '../asset';
-import { ROLES } from '../rights';
+import { ROLES, userOf } from '../rights';
 import { sharesOn } from './shares';
 import { isPublic } from '../../engine/decision';
 import { knownPartners } from './recipients';
+import { Sight } from '../../engine/sight';
 
 export const ShareView = z
   .object({
-    subject: z.string(),
+    subject: z
+      .string()
+      .describe('`dashboard:*` or `collection:*` stands for those that the caller may not see.'),
     email: z.string().optional(),
     role: z.enum(ROLES),
     expires_at: z.string().optional(),
@@ -31,15 +34,17 @@ export function viewShares(context: Context, asset: AssetAddress): ShareView[] {
   const { engine, residents } = context;
   const partners = partnersOf(residents, asset.org);
   const showsPartners = knownPartners(context, asset.org).length > 0;
-  return sharesOn(engine, asset)
+  const sight = new Sight(engine, userOf(context), asset.org);
+  const views = sharesOn(engine, asset)
     .filter((share) => engine.isInForce(share) && !isPublic(share.subject))
+    .sort((a, b) => Math.sign(endOf(a) - endOf(b)) || 0)
     .map(({ subject, action, expires_at, source, partner }) => {
       const user = nameIn(subject, 'user');
       const homes = [asset.org, ...(partner === undefined ? partners : [partner])];
       const home = user && homes.find((org) => engine.isMember(user, org));
       const email = user && home && residents.get(PROFILE, home, user)?.email;
       return {
-        subject,
+        subject: sight.shown(subject),
         email,
         role: action,
         expires_at,
@@ -47,4 +52,6 @@ export function viewShares(context: Context, asset: AssetAddress): ShareView[] {
         partner: showsPartners ? partner : undefined,
       };
     });
+  // Of several hidden containers, the one that lasts longest is listed.
+  return [...new Map(views.map((view) => [shareKey(view), view])).values()];
 }

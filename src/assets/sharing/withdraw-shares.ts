@@ -1,9 +1,10 @@
 import { Problem } from '../../core/errors';
 import { quoted } from '../../core/text';
+import { Sight } from '../../engine/sight';
 import type { WriteContext } from '../../operation/context';
 import { isLive, isNamedSource, Permission, Sourced } from '../../policy/rule';
 import type { AssetAddress } from '../asset';
-import { requireRight } from '../rights';
+import { requireRight, userOf } from '../rights';
 import { sharesOn, type Share } from './shares';
 
 /** Removes the subjects' shares. Returns those that stay, because a named source holds them. */
@@ -25,11 +26,12 @@ export function withdrawShares(
 
 /** Refuses a call that means to end or change a share which only its source can. */
 export function refuseManaged(
-  { clock }: WriteContext,
+  context: WriteContext,
   staying: readonly Sourced<Permission>[],
 ): void {
-  const managed = staying.find((share) => isLive(share, clock()));
+  const managed = staying.find((share) => isLive(share, context.clock()));
   if (!managed) return;
-  const given = `The source ${quoted(managed.source)} gives ${managed.subject} this access`;
+  const subject = new Sight(context.engine, userOf(context), managed.org).shown(managed.subject);
+  const given = `The source ${quoted(managed.source)} gives ${subject} this access`;
   throw new Problem('conflict', `${given}; take it away there.`);
 }

@@ -2,10 +2,11 @@ import type { VNode } from 'preact';
 import type { Output } from '../../client';
 import { counted } from '../ui/parts';
 import { RuleDifference } from '../ui/rule';
+import { Warnings } from '../ui/states';
 
 const LINES_SHOWN = 200;
 
-export type Preview = Pick<Output<'rules.edit'>, 'rules' | 'access'>;
+export type Preview = Pick<Output<'rules.edit'>, 'rules' | 'access' | 'warnings'>;
 type Access = NonNullable<Preview['access']>;
 
 function objectOf({ type, id, except, if_owner }: Access['gained'][number]): string {
@@ -56,9 +57,10 @@ function Side({ access, direction }: { access: Access; direction: 'gained' | 'lo
   );
 }
 
-export function AccessPreview({ rules, access }: Preview): VNode {
+export function AccessPreview({ rules, access, warnings }: Preview): VNode {
   return (
     <>
+      <Warnings warnings={warnings} />
       {access && <Side access={access} direction="gained" />}
       {access && <Side access={access} direction="lost" />}
       {rules && <RuleDifference {...rules} />}

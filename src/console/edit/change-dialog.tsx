@@ -1,13 +1,27 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { AccessError } from '../../client';
 import { Dialog } from '../ui/dialog';
 import { Form } from '../ui/form';
 import { useLoad } from '../ui/load';
-import { Loaded } from '../ui/states';
+import { Loaded, Warnings } from '../ui/states';
 import { AccessPreview, type Preview } from './access-preview';
 
 /** One call, which only says what it would do when it is a dry run. */
 export type Change = (options: { dry_run: boolean }) => Promise<Preview | undefined>;
+
+/** Words a failed `If-Match` or `If-None-Match` for an admin, who has never seen an `ETag`. */
+export function withConflictMessage(message: string, change: Change): Change {
+  return (options) =>
+    change(options).catch((error: unknown) => {
+      const isConflict = error instanceof AccessError && error.code === 'precondition_failed';
+      throw isConflict ? new Error(message, { cause: error }) : error;
+    });
+}
+
+export function staleMessage(what: string): string {
+  return `Someone else changed ${what} while you were editing, so nothing was saved. Close this and edit again to see their change.`;
+}
 
 export interface Closing {
   /** Called whether or not anything was saved. */
@@ -29,6 +43,23 @@ function Review({
   back: string;
 }): VNode {
   const load = useLoad(() => change({ dry_run: true }), [change]);
+  const [lateWarnings, setLateWarnings] = useState<string[]>();
+
+  async function save(preview: Preview | undefined): Promise<void> {
+    const answer = await change({ dry_run: false });
+    const unseen = answer?.warnings?.filter((warning) => !preview?.warnings?.includes(warning));
+    if (unseen?.length) setLateWarnings(unseen);
+    else onClose();
+  }
+
+  if (lateWarnings) {
+    return (
+      <Form submit="Done" onSubmit={onClose}>
+        <p>The change was made, with warnings.</p>
+        <Warnings warnings={lateWarnings} />
+      </Form>
+    );
+  }
   return (
     <>
       <Loaded load={load}>
@@ -36,7 +67,7 @@ function Review({
           <Form
             submit={verb}
             isDanger={isDanger}
-            onSubmit={() => change({ dry_run: false }).then(onClose)}
+            onSubmit={() => save(preview)}
             onCancel={onBack}
             cancel={back}
           >
@@ -76,20 +107,18 @@ export function ConfirmDialog({
 }
 
 /** A form, and then the same review. Going back keeps what was typed. */
-export function EditDialog({
-  title,
+export function EditForm({
   changeOf,
   onClose,
   children,
-}: Closing & {
-  title: string;
-  changeOf: (form: FormData) => Change;
-  children: ComponentChildren;
-}): VNode {
+}: Closing & { changeOf: (form: FormData) => Change; children: ComponentChildren }): VNode {
   const [change, setChange] = useState<Change>();
+  const fields = useRef<HTMLDivElement>(null);
+  // A dialog focuses its first field only as it opens, which may be before the form has loaded.
+  useLayoutEffect(() => fields.current?.querySelector<HTMLElement>('input, select')?.focus(), []);
   return (
-    <Dialog title={title} onClose={onClose}>
-      <div hidden={change !== undefined}>
+    <>
+      <div ref={fields} hidden={change !== undefined}>
         <Form
           submit="Review"
           onSubmit={(form) => setChange(() => changeOf(form))}
@@ -106,6 +135,30 @@ export function EditDialog({
           back="Back"
           onClose={onClose}
         />
+      )}
+    </>
+  );
+}
+
+/** Reads what is to be edited as it opens: a list's row may be stale, and has no `ETag`. */
+export function EditDialog<Current>({
+  title,
+  read,
+  onClose,
+  children,
+}: Closing & {
+  title: string;
+  read: () => Promise<Current>;
+  children: (current: Current) => ComponentChildren;
+}): VNode {
+  const load = useLoad(read, []);
+  return (
+    <Dialog title={title} onClose={onClose}>
+      <Loaded load={load}>{children}</Loaded>
+      {!load.data && (
+        <div class="actions">
+          <button onClick={onClose}>Cancel</button>
+        </div>
       )}
     </Dialog>
   );

@@ -1,21 +1,27 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { ItemOf } from '../../client';
+import type { Output } from '../../client';
 import type { PageProps } from '../session';
+import { Dialog } from '../ui/dialog';
 import { Choices, Field, textIn, textsIn } from '../ui/form';
 import { useLoad } from '../ui/load';
 import { RowButton } from '../ui/parts';
-import { EditDialog, type Change, type Closing } from './change-dialog';
+import {
+  EditDialog,
+  EditForm,
+  staleMessage,
+  withConflictMessage,
+  type Change,
+  type Closing,
+} from './change-dialog';
 import { PermissionFields, permissionsIn, type Permission } from './permission-fields';
 
-export type Role = ItemOf<'roles.list'>;
-
-export function RoleDialog({
+function RoleForm({
   client,
   org,
   role,
   onClose,
-}: PageProps & Closing & { role: Role | undefined }): VNode {
+}: PageProps & Closing & { role?: Output<'roles.get'> }): VNode {
   const roles = useLoad(() => client.call('roles.list', { org }), [org]);
   const others =
     roles.data?.data.map(({ name }) => name).filter((name) => name !== role?.name) ?? [];
@@ -24,25 +30,24 @@ export function RoleDialog({
   );
 
   const changeOf = (form: FormData): Change => {
-    const fields = {
-      role: role?.name ?? textIn(form, 'name') ?? '',
-      description: textIn(form, 'description') ?? '',
-    };
-    return (options) =>
+    const name = role?.name ?? textIn(form, 'name') ?? '';
+    const conflict = role
+      ? staleMessage(`the role ${name}`)
+      : `The role ${name} already exists, so nothing was saved. Edit it instead.`;
+    return withConflictMessage(conflict, (options) =>
       client.call('roles.put', {
         org,
-        ...fields,
+        role: name,
+        description: textIn(form, 'description') ?? '',
         permissions: permissionsIn(form),
         inherits: textsIn(form, 'inherits'),
+        ...(role ? { if_match: role.etag } : { if_none_match: '*' }),
         ...options,
-      });
+      }),
+    );
   };
   return (
-    <EditDialog
-      title={role ? `Edit the role ${role.name}` : 'Add a role'}
-      changeOf={changeOf}
-      onClose={onClose}
-    >
+    <EditForm changeOf={changeOf} onClose={onClose}>
       {!role && (
         <Field label="Name">
           <input name="name" required />
@@ -76,6 +81,27 @@ export function RoleDialog({
         options={others}
         chosen={role?.inherits ?? []}
       />
+    </EditForm>
+  );
+}
+
+export function AddRoleDialog(props: PageProps & Closing): VNode {
+  return (
+    <Dialog title="Add a role" onClose={props.onClose}>
+      <RoleForm {...props} />
+    </Dialog>
+  );
+}
+
+export function EditRoleDialog({ name, ...props }: PageProps & Closing & { name: string }): VNode {
+  const { client, org, onClose } = props;
+  return (
+    <EditDialog
+      title={`Edit the role ${name}`}
+      read={() => client.call('roles.get', { org, role: name })}
+      onClose={onClose}
+    >
+      {(role) => <RoleForm {...props} role={role} />}
     </EditDialog>
   );
 }

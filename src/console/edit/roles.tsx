@@ -1,14 +1,15 @@
 import type { VNode } from 'preact';
+import type { ItemOf } from '../../client';
 import type { PageProps } from '../session';
 import { PagedTable, Search, usePages, useTyped } from '../ui/paged';
 import { Badge, Badges, counted, Header, RowButton } from '../ui/parts';
 import { Empty } from '../ui/states';
 import { ConfirmDialog, useDialog } from './change-dialog';
-import { RoleDialog, type Role } from './role-dialog';
+import { AddRoleDialog, EditRoleDialog } from './role-dialog';
 
 const PERMISSIONS_SHOWN = 12;
 
-function Permissions({ role }: { role: Role }): VNode {
+function Permissions({ role }: { role: ItemOf<'roles.list'> }): VNode {
   const all = [...role.permissions, ...role.global_permissions];
   return (
     <span class="badges">
@@ -30,8 +31,9 @@ export function Roles(props: PageProps): VNode {
   const [q, search] = useTyped();
   const pages = usePages((paging) => client.call('roles.list', { org, q, ...paging }), [org, q]);
   const [dialog, open] = useDialog(pages.reload);
-  const edit = (role?: Role) =>
-    open((closing) => <RoleDialog {...props} {...closing} role={role} />);
+  const add = () => open((closing) => <AddRoleDialog {...props} {...closing} />);
+  const edit = (name: string) =>
+    open((closing) => <EditRoleDialog {...props} {...closing} name={name} />);
   const remove = (role: string) =>
     open((closing) => (
       <ConfirmDialog
@@ -46,7 +48,7 @@ export function Roles(props: PageProps): VNode {
     <>
       <Header title="Roles" about="Sets of permissions that members and teams hold.">
         <Search label="Search roles" onInput={search} />
-        <button class="primary" onClick={() => edit()}>
+        <button class="primary" onClick={add}>
           Add a role
         </button>
       </Header>
@@ -71,7 +73,7 @@ export function Roles(props: PageProps): VNode {
                 <Badges names={role.inherits} />
               </td>
               <td>
-                <RowButton verb="Edit" of={role.name} onClick={() => edit(role)} />
+                <RowButton verb="Edit" of={role.name} onClick={() => edit(role.name)} />
                 {role.global_permissions.length === 0 && (
                   <RowButton verb="Delete" of={role.name} onClick={() => remove(role.name)} />
                 )}

@@ -2,8 +2,9 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Input } from '../../client';
 import type { PageProps } from '../session';
+import { Dialog } from '../ui/dialog';
 import { Field, textIn, timeIn } from '../ui/form';
-import { EditDialog, type Change, type Closing } from './change-dialog';
+import { EditForm, type Change, type Closing } from './change-dialog';
 import { PermissionFields, permissionsIn } from './permission-fields';
 
 function rulesIn(form: FormData): NonNullable<Input<'rules.edit'>['add']> {
@@ -25,41 +26,47 @@ export function RuleDialog({ client, org, onClose }: PageProps & Closing): VNode
     (options) =>
       client.call('rules.edit', { add: rulesIn(form), note: textIn(form, 'note'), ...options });
   return (
-    <EditDialog title="Add a rule" changeOf={changeOf} onClose={onClose}>
-      <div class="pair">
-        <Field label="Kind">
-          <select name="kind" value={kind} onChange={(event) => setKind(event.currentTarget.value)}>
-            <option>permission</option>
-            <option>membership</option>
-          </select>
-        </Field>
-        <Field label="In the org">
-          <input name="org" required defaultValue={org} />
-        </Field>
-      </div>
-      <Field
-        label="Subject"
-        hint="user:NAME, team:NAME or role:NAME. A permission may also be for members, or anyone."
-      >
-        <input name="subject" required />
-      </Field>
-      {kind === 'membership' ? (
-        <Field label="Belongs to" hint="team:NAME or role:NAME.">
-          <input name="group" required />
-        </Field>
-      ) : (
-        <div class="permission">
-          <PermissionFields />
+    <Dialog title="Add a rule" onClose={onClose}>
+      <EditForm changeOf={changeOf} onClose={onClose}>
+        <div class="pair">
+          <Field label="Kind">
+            <select
+              name="kind"
+              value={kind}
+              onChange={(event) => setKind(event.currentTarget.value)}
+            >
+              <option>permission</option>
+              <option>membership</option>
+            </select>
+          </Field>
+          <Field label="In the org">
+            <input name="org" required defaultValue={org} />
+          </Field>
         </div>
-      )}
-      <div class="pair">
-        <Field label="Until (optional)">
-          <input name="until" type="datetime-local" />
+        <Field
+          label="Subject"
+          hint="user:NAME, team:NAME or role:NAME. A permission may also be for members, or anyone."
+        >
+          <input name="subject" required />
         </Field>
-        <Field label="Why (optional)">
-          <input name="note" />
-        </Field>
-      </div>
-    </EditDialog>
+        {kind === 'membership' ? (
+          <Field label="Belongs to" hint="team:NAME or role:NAME.">
+            <input name="group" required />
+          </Field>
+        ) : (
+          <div class="permission">
+            <PermissionFields />
+          </div>
+        )}
+        <div class="pair">
+          <Field label="Until (optional)">
+            <input name="until" type="datetime-local" />
+          </Field>
+          <Field label="Why (optional)">
+            <input name="note" />
+          </Field>
+        </div>
+      </EditForm>
+    </Dialog>
   );
 }

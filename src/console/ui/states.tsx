@@ -33,6 +33,18 @@ export function Failure({ error, retry }: { error: Error; retry?: () => void }):
   );
 }
 
+/** What the server says that a call ignored, or did otherwise than asked. */
+export function Warnings({ warnings }: { warnings: readonly string[] | undefined }): VNode | null {
+  if (!warnings?.length) return null;
+  return (
+    <div class="warnings" role="status" aria-label="Warnings">
+      {warnings.map((warning) => (
+        <p key={warning}>{warning}</p>
+      ))}
+    </div>
+  );
+}
+
 /** Shows what was fetched, or that it is on its way, or why it did not come. */
 export function Loaded<T>({
   load,

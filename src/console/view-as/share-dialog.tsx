@@ -7,7 +7,7 @@ import { useAction, useLoad } from '../ui/load';
 import { PagedTable, usePages } from '../ui/paged';
 import { Badge, RowButton, When } from '../ui/parts';
 import { Picker } from '../ui/picker';
-import { Empty, Failure, Loaded } from '../ui/states';
+import { Empty, Failure, Loaded, Warnings } from '../ui/states';
 import { SHARE_ROLES } from '../vocabulary';
 import { PLURAL, type Item } from './viewer';
 
@@ -40,15 +40,18 @@ function Shares({
     [sharer],
   );
   const removal = useAction();
+  const [warnings, setWarnings] = useState<string[]>();
 
   async function add(form: FormData): Promise<void> {
     const role = SHARE_ROLES.find((each) => each === textIn(form, 'role')) ?? 'can_view';
-    await acting.call(`${plural}.sharing.put`, {
+    setWarnings(undefined);
+    const answer = await acting.call(`${plural}.sharing.put`, {
       ...asset,
       ...recipientsOf(textIn(form, 'who') ?? ''),
       role,
       expires_at: timeIn(form, 'until'),
     });
+    setWarnings(answer.warnings);
     pages.reload();
   }
   const remove = (subject: string) =>
@@ -79,6 +82,7 @@ function Shares({
         )}
       </PagedTable>
       {removal.error && <Failure error={removal.error} />}
+      <Warnings warnings={warnings} />
       <Form submit="Share" onSubmit={add} onCancel={onClose} cancel="Done">
         <Field label="Share with" hint="An email, a user's id, team:NAME, role:NAME, or members.">
           <input name="who" required defaultValue={item.has_access ? '' : `user:${viewedAs}`} />

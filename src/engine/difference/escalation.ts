@@ -8,7 +8,7 @@ import { between, intersection, isNever, NEVER, union, without, type Period } fr
 import { BothSides } from './both-sides';
 import { Budget } from './budget';
 import { cellKey, DeniedCells, widestCells, type Cell } from './cells';
-import { Giver, type Way } from './giver';
+import { Giver, WAYS } from './giver';
 import { Openings, type Opening } from './openings';
 import { Person } from './person';
 
@@ -37,14 +37,6 @@ export interface VettedChange {
   now: number;
 }
 
-/** Public links count for nobody as a thing to give, since a rule of one's own would outlast them. */
-const WAYS: readonly Way[] = [
-  { asOwner: false, privately: true },
-  { asOwner: false, privately: false },
-  { asOwner: true, privately: true },
-  { asOwner: true, privately: false },
-];
-
 function escalationOf(
   gives: Escalation['gives'],
   [start]: Period,
@@ -56,7 +48,6 @@ function escalationOf(
 /** Someone who may gain by the change. */
 interface Taker {
   person: Person;
-  likeness: string;
   particularIds: ReadonlySet<string> | undefined;
   timelines?: [before: Timeline, after: Timeline];
 }
@@ -141,10 +132,12 @@ class Vetting {
     allows: readonly Sourced<Permission>[],
     lifted?: DeniedCells,
   ): Promise<Escalation | undefined> {
-    const { sides, giver } = this;
+    const { sides, giver, now } = this;
     const giverTakes = [...giver.subjects].some((subject) => holders.has(subject));
     const forGiver = new Map<string, Cell>();
-    const forOthers = new Map<string, Cell>();
+    const lackedNow = new Map<string, Cell>();
+    const lackedLater = new Map<string, Cell>();
+    let later = Infinity;
     await inSlices(allows, (rule) => {
       for (const widest of widestCells(sides, rule)) {
         for (const cell of lifted ? lifted.overlaps(widest) : [widest]) {
@@ -152,7 +145,10 @@ class Vetting {
           const isExcused = isNever(without(giver.always, excused));
           for (const gap of isExcused && !giverTakes ? [] : giver.gapsIn(cell)) {
             if (giverTakes) forGiver.set(cellKey(gap), gap);
-            if (!isExcused) forOthers.set(cellKey(gap), gap);
+            const [from] = isExcused ? NEVER : without(giver.lacks(gap), excused);
+            if (from === undefined) continue;
+            (from > now ? lackedLater : lackedNow).set(cellKey(gap), gap);
+            if (from > now) later = Math.min(later, from);
           }
         }
       }
@@ -164,18 +160,24 @@ class Vetting {
       if (found) return found;
       await this.pause();
     }
-    return forOthers.size === 0 ? undefined : this.ofOthers(holders, [...forOthers.values()]);
+    return (
+      (await this.ofOthers(holders, [...lackedNow.values()], now)) ??
+      this.ofOthers(holders, [...lackedLater.values()], later)
+    );
   }
 
+  /** The giver may give these cells until `from`, so memberships that end by then set nobody apart. */
   private async ofOthers(
     holders: ReadonlySet<string>,
     cells: readonly Cell[],
+    from: number,
   ): Promise<Escalation | undefined> {
+    if (cells.length === 0) return undefined;
     const classes = new Map<string, Alike>();
     await inSlices(this.usersOf(holders), (user) => {
       if (user === this.giver.user) return;
       const taker = this.taker(user);
-      entryOf(classes, taker.likeness, () => new Alike()).add(taker);
+      entryOf(classes, taker.person.likeness(from), () => new Alike()).add(taker);
     });
     for (const cell of cells) {
       const witnesses = [...classes.values()].flatMap((alike) => alike.witnessesOn(cell.id));
@@ -233,7 +235,7 @@ class Vetting {
   private taker(user: string): Taker {
     return entryOf(this.takers, user, () => {
       const person = new Person(this.sides, user, this.org);
-      return { person, likeness: person.likeness(), particularIds: person.particularIds() };
+      return { person, particularIds: person.particularIds() };
     });
   }
 }

@@ -13,6 +13,14 @@ export interface Way {
   privately: boolean;
 }
 
+/** Public links count for nobody as a thing to give, since a rule of one's own would outlast them. */
+export const WAYS: readonly Way[] = [
+  { asOwner: false, privately: true },
+  { asOwner: false, privately: false },
+  { asOwner: true, privately: true },
+  { asOwner: true, privately: false },
+];
+
 function isOwnership({ subject, type, id, action }: Permission): boolean {
   const namesOneObject = type !== ANY && id !== ANY && id !== OWN;
   return action === 'owner' && prefixOf(subject) === 'user' && namesOneObject;
@@ -57,6 +65,11 @@ export class Giver {
   holds({ type, id, action }: Cell, { asOwner, privately }: Way): Period {
     const owner = asOwner ? this.user : undefined;
     return this.timeline.forecast({ type, id, owner, privately }, action).allowed;
+  }
+
+  /** When they lack the action, in one way of asking or another. */
+  lacks(cell: Cell): Period {
+    return union(WAYS.map((way) => without(this.always, this.holds(cell, way))));
   }
 
   /**

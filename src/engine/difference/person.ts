@@ -1,4 +1,4 @@
-import { ANY, OWN, type Permission } from '../../policy/rule';
+import { ANY, endOf, OWN, type Permission } from '../../policy/rule';
 import { STANDING, userSubject } from '../../policy/subject';
 import type { Engine, Question } from '../engine';
 import type { BothSides } from './both-sides';
@@ -29,12 +29,15 @@ export class Person {
       : held);
   }
 
-  /** People with the same likeness are told apart only by the permissions that name them. */
-  likeness(): string {
+  /** From a moment on, people with the same likeness differ only by the permissions that name them. */
+  likeness(from = -Infinity): string {
     const { sides, org, user } = this;
     const filter = { kind: 'membership', org, subject: userSubject(user) } as const;
     const groupsOn = ({ rules }: Engine) =>
-      [...rules.find(filter)].map((rule) => [rule.group, rule.expires_at]).sort();
+      [...rules.find(filter)]
+        .filter((rule) => endOf(rule) > from)
+        .map((rule) => [rule.group, rule.expires_at])
+        .sort();
     return JSON.stringify([sides.before, sides.after].map(groupsOn));
   }
 

@@ -8,9 +8,10 @@ import { readCsv } from '../../../src/policy/files/read-csv';
 import { csvLine, fitsStockCasbin, sortRules } from '../../../src/policy/files/write-csv';
 import { casbinValues } from '../../../src/policy/rule';
 import { ruleMistake } from '../../../src/policy/rule-mistake';
+import { seed } from '../../support/seed';
 
 const MODEL = readFileSync(packagePath('model.conf'), 'utf8');
-const SEEDED = { seed: 20300131, numRuns: 3000 };
+const SEEDED = { seed: seed(20300131), numRuns: 3000 };
 const PIECES = [
   ...'=+-@\'"",,;|#() `\\a1é収😀“\u200b\u2028\ufffd',
   'NULL',
