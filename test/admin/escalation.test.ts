@@ -149,7 +149,8 @@ test.each(['manage_settings', 'read_audit', 'read'])(
   'nor %s, though its last holder may step down',
   async (action) => {
     const permissions = [deny('org', '*', action)];
-    await server.remove('g, user:dan, role:data_admin, acme');
+    for (const user of ['ben', 'cy', 'dan', 'fay'])
+      await ok(server.admin.patch(`members/${user}`, { roles: [], teams: ['t'] }));
     expect(await put('ana', 'roles/workspace_admin', { permissions })).toBe(409);
     await server.add(
       'p, user:ben, acme, org, acme, manage_members, allow',

@@ -54,11 +54,11 @@ describeEachStore((newLocation) => {
     ]).toEqual([404, 400, 400, 409, 409, 403]);
     expect(server.runtime.ledger.revision).toBe(before);
   });
-});
 
-test('an end that extends a role which was to end first comes with a warning', async () => {
-  await server.add(`g, user:cy, role:data_admin, acme, ${inHours(1)}`);
-  const endAt = (hours) => ok(server.admin.patch('members/cy', { ends_at: inHours(hours) }));
-  expect((await endAt(5)).warnings).toEqual([expect.stringContaining('role:data_admin')]);
-  expect(await endAt(9)).not.toHaveProperty('warnings');
+  test('an end that extends a role which was to end first comes with a warning', async () => {
+    await server.add(`g, user:cy, role:data_admin, acme, ${inHours(1)}`);
+    const endAt = (hours) => ok(server.admin.patch('members/cy', { ends_at: inHours(hours) }));
+    expect((await endAt(5)).warnings).toEqual([expect.stringContaining('role:data_admin')]);
+    expect(await endAt(9)).not.toHaveProperty('warnings');
+  });
 });

@@ -147,11 +147,16 @@ describe('the laws', () => {
     });
   });
 
-  test('nothing crosses orgs', () =>
+  test("nothing crosses orgs, but that a guest's share needs a membership in its partner", () =>
     holds(40, ...world, async (rules, questions, at) => {
       const [home, abroad] = any.ORGS;
       const atHome = questions.map((question) => ({ ...question, org: home }));
-      const own = rules.filter((rule) => rule.org !== abroad);
-      expect(await verdicts(rules, atHome, at)).toEqual(await verdicts(own, atHome, at));
+      const expectSame = async (all, kept) =>
+        expect(await verdicts(all, atHome, at)).toEqual(
+          await verdicts(all.filter(kept), atHome, at),
+        );
+      await expectSame(rules, ({ org, kind }) => org !== abroad || kind === 'membership');
+      const withoutGuests = rules.filter(({ partner }) => partner !== abroad);
+      await expectSame(withoutGuests, ({ org }) => org !== abroad);
     }));
 });
