@@ -53,7 +53,7 @@ describe('an admin whose own membership expires', () => {
 test('no number of shares, each with its own end, keeps an admin from running the org', async () => {
   const fay = server.as('fay');
   await ok(fay.post('metrics', { id: 'm', name: 'M' }));
-  for (let n = 0; n < 230; n++) {
+  for (let n = 0; n < 400; n++) {
     const expires_at = new Date(START + HOUR + n * 1000).toISOString();
     await ok(fay.post('dashboards', { id: `d${n}`, name: 'D' }));
     await share('fay', `dashboards/d${n}`, 'members', 'can_view', { expires_at });

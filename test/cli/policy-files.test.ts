@@ -41,8 +41,16 @@ describe('lint', () => {
         'p, user:b, o, metric, m, read, allow, 2001-01-01T00:00:00Z',
         'p, user:jos\u00e9, o, metric, n, read, allow',
         'p, user:jose\u0301, o, metric, n, read, allow',
+        'g, user:.., role:querier, o',
       ),
-    ).toEqual(['1 empty_role', '1 similar_names', '2 pattern', '3 expired', '5 similar_names']);
+    ).toEqual([
+      '1 empty_role',
+      '1 similar_names',
+      '2 pattern',
+      '3 expired',
+      '5 similar_names',
+      '6 dot_name',
+    ]);
   });
 
   test('a built-in or inheriting role is not empty', async () => {
