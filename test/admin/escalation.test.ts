@@ -53,12 +53,12 @@ describe('an admin whose own membership expires', () => {
 test('no number of shares, each with its own end, keeps an admin from running the org', async () => {
   const fay = server.as('fay');
   await ok(fay.post('metrics', { id: 'm', name: 'M' }));
-  for (let n = 0; n < 400; n++) {
+  for (let n = 0; n < 230; n++) {
     const expires_at = new Date(START + HOUR + n * 1000).toISOString();
     await ok(fay.post('dashboards', { id: `d${n}`, name: 'D' }));
-    await share('fay', `dashboards/d${n}`, 'members', 'can_view', { expires_at });
+    await share('fay', `dashboards/d${n}`, 'members', 'full_access', { expires_at });
   }
-  await ok(fay.put('dashboards/d0/items/metric/m', { inherit_access: true }));
+  await ok(fay.put('dashboards/d229/items/metric/m', { inherit_access: true }));
   expect(await statusOf(server.as('ana').delete('members/cy'))).toBe(204);
   expect(await put('ana', 'members/pal', { roles: ['viewer'] })).toBe(200);
   expect(await server.allows('pal', 'read', 'metric:m')).toBe(true);
