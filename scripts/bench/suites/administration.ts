@@ -109,6 +109,8 @@ async function measureStore(store: string, instance: Instance): Promise<Omit<Fin
     });
     const pair = await measure([by('an admin', ADMIN), by('a key')], rounds);
     timings.push(...pair);
+    // A joiner gains every share with `members`, and each must be vetted, so that has no such bound.
+    if (body) continue;
     targets.push(ratio(`${store}: ${name}, an admin against a key`, pair, 'at most', 2));
   }
 
