@@ -6,6 +6,12 @@ import { seed } from '../support/seed';
 const ORG = 'o';
 const QUESTIONS = [...everyQuestion(['transfer'])]
   .filter(({ org }) => org === ORG)
+  // A rule on any type speaks of the type `org` too, which the author's rights name.
+  .flatMap((question) => {
+    if (question.type !== 'other') return [question];
+    const action = question.action === 'filter' ? 'manage_members' : question.action;
+    return [question, { ...question, type: 'org', action }];
+  })
   .flatMap((question) => [question, { ...question, privately: true }]);
 
 /** What docs/security.md promises, found by asking every question at every moment. */
