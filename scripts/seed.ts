@@ -1,8 +1,10 @@
-import { resolve } from 'node:path';
 import { Command } from 'commander';
+import { resolve } from 'node:path';
+import { callLocally } from '../src/app/call-locally';
+import { openRuntime } from '../src/app/open-runtime';
 import { connect } from '../src/cli/connect';
-import { callLocally, openLocalRuntime, RUNTIME_SETTINGS } from '../src/cli/local-runtime';
 import { runProgram } from '../src/cli/run-program';
+import { RUNTIME_SETTINGS, runtimeOptions } from '../src/cli/runtime-settings';
 import { addFlags, readSettings, type SettingName } from '../src/cli/settings';
 import { processTerminal } from '../src/cli/terminal';
 import { silentLogger } from '../src/core/logger';
@@ -23,7 +25,7 @@ async function seed(paths: string[], flags: Partial<Record<SettingName, string>>
   const input = { add: located.map(({ rule }) => rule), note: 'Seed' };
 
   const toStore = async (): Promise<Seeded> => {
-    const runtime = await openLocalRuntime(settings, silentLogger);
+    const runtime = await openRuntime(await runtimeOptions(settings, silentLogger));
     try {
       return await callLocally(runtime, { key: 'seed' }, 'rules.edit', input);
     } finally {

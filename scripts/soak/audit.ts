@@ -1,14 +1,14 @@
 import { readFile } from 'node:fs/promises';
-import { Questions } from '../../src/cli/verify/questions';
-import { sample } from '../../src/cli/verify/sample';
-import { StockEnforcer } from '../../src/cli/verify/stock-enforcer';
-import { verifyStore } from '../../src/cli/verify/verify-store';
 import { LIMITS } from '../../src/core/limits';
 import { packagePath } from '../../src/core/package-path';
 import type { Question } from '../../src/engine/engine';
 import { casbinValues, SOURCE, type Rule } from '../../src/policy/rule';
 import type { Evidence } from '../../src/store/stock/evidence';
 import { readEvidence } from '../../src/store/stock/read-evidence';
+import { Questions } from '../../src/tools/verify/questions';
+import { sample } from '../../src/tools/verify/sample';
+import { StockEnforcer } from '../../src/tools/verify/stock-enforcer';
+import { verifyStore } from '../../src/tools/verify/verify-store';
 import type { Instance } from './instance';
 import { AUTHOR, ORG, type Attempt } from './workload';
 

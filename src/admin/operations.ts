@@ -1,4 +1,4 @@
-import { getMeters } from './get-meters';
+import { getMetrics } from './get-metrics';
 import { deleteRole } from './groups/delete-role';
 import { getRole } from './groups/get-role';
 import { listRoles } from './groups/list-roles';
@@ -56,5 +56,5 @@ export const adminOperations = [
   listKeys,
   deleteKey,
   whoAmI,
-  getMeters,
+  getMetrics,
 ] as const;

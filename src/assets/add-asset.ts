@@ -5,13 +5,13 @@ import { LIMITS } from '../core/limits';
 import type { WriteContext } from '../operation/context';
 import { ANY, SOURCE } from '../policy/rule';
 import { userSubject } from '../policy/subject';
+import { partnersOf } from '../tenancy/partners';
 import { named, type Asset, type AssetAddress } from './asset';
 import type { AssetKind, NewFields } from './kinds/kind';
 import { may, userOf } from './rights';
 import { rulesNaming } from './rules-naming';
 import { editAsset, saveVersion } from './save-asset';
 import { shareRule } from './sharing/shares';
-import { partnersOf } from '../ledger/partners';
 
 async function requireFreeId(context: WriteContext, address: AssetAddress): Promise<void> {
   const { org, type, id } = address;
@@ -34,16 +34,18 @@ async function requireFreeId(context: WriteContext, address: AssetAddress): Prom
 
 /** The creator's ownership is a share, unless they have no membership that it could end with. */
 function addOwner(
-  { engine, residents, change }: WriteContext,
+  { engine, cached, change }: WriteContext,
   asset: AssetAddress,
   user: string,
 ): void {
   const { org } = asset;
-  const home = [org, ...partnersOf(residents, org)].find((each) => engine.isMember(user, each));
+  const home = [org, ...partnersOf(cached, org)].find((each) => engine.isMember(user, each));
   const rule = {
     ...shareRule(asset, userSubject(user), 'owner'),
     partner: home === org ? undefined : home,
   };
+  // If a named source already makes them the owner, its rule stands, and so does its expiry.
+  if (change.rules.isManaged(rule)) return;
   change.rules.add(rule, home === undefined ? SOURCE.api : SOURCE.assets);
 }
 

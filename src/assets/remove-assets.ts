@@ -1,5 +1,4 @@
 import type { WriteContext } from '../operation/context';
-import { isNamedSource } from '../policy/rule';
 import { refKey, type Asset } from './asset';
 import { documentOf, LABEL, PART_KINDS } from './asset-document';
 import { containersOf } from './containers/containers-of';
@@ -19,7 +18,7 @@ export async function removeAssets(
     for (const kind of PART_KINDS)
       change.documents.purge({ kind, org, label: LABEL.partOf(asset) });
     for (const rule of rulesNaming(engine, org, asset)) {
-      if (rule.effect === 'allow' && !isNamedSource(rule.source)) change.rules.remove(rule);
+      if (rule.effect === 'allow') change.rules.removeUnlessManaged(rule);
     }
   }
   for (const container of await containersOf(context, org, assets)) {

@@ -1,5 +1,5 @@
-import { SETTINGS, type Settings } from '../ledger/resident-kinds';
-import type { Residents } from '../ledger/residents';
+import type { CachedDocuments } from '../ledger/cached-documents';
+import { SETTINGS, type Settings } from '../tenancy/documents';
 import { within } from './addresses';
 import type { Caller } from './caller';
 
@@ -7,10 +7,10 @@ import type { Caller } from './caller';
 export class Allowlists {
   private readonly tests = new WeakMap<Settings, ReturnType<typeof within>>();
 
-  constructor(private readonly residents: Residents) {}
+  constructor(private readonly cached: CachedDocuments) {}
 
   admits({ address }: Caller, org: string): boolean {
-    const settings = this.residents.get(SETTINGS, org, org);
+    const settings = this.cached.get(SETTINGS, org, org);
     if (!settings || settings.ip_allowlist.length === 0) return true;
     const allows = this.tests.get(settings) ?? within(settings.ip_allowlist);
     this.tests.set(settings, allows);

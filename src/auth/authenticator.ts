@@ -1,9 +1,9 @@
 import type { Clock } from '../core/clock';
 import { Problem } from '../core/errors';
-import { KEY, NO_ORG } from '../ledger/resident-kinds';
-import type { Residents } from '../ledger/residents';
+import type { CachedDocuments } from '../ledger/cached-documents';
 import { apiKeyIdIn } from './api-key';
 import { PERSONAL_SCOPES, type Caller, type Credentials } from './caller';
+import { KEY, NO_ORG } from './key-record';
 import { digestOf, sameDigest } from './secret';
 import { Tokens, type OidcOptions } from './tokens';
 
@@ -26,7 +26,7 @@ export class Authenticator {
 
   constructor(
     { adminKey, oidc }: AuthenticatorOptions,
-    private readonly residents: Residents,
+    private readonly cached: CachedDocuments,
     private readonly clock: Clock,
   ) {
     this.adminDigest = adminKey === undefined ? undefined : digestOf(adminKey);
@@ -44,7 +44,7 @@ export class Authenticator {
       return { signedIn: true, scopes: ['admin'], key: 'admin', user: actAs, address };
     }
     const id = apiKeyIdIn(secret);
-    const key = id === undefined ? undefined : this.residents.get(KEY, NO_ORG, id);
+    const key = id === undefined ? undefined : this.cached.get(KEY, NO_ORG, id);
     if (key && sameDigest(digest, key.digest)) {
       return this.confirm({
         signedIn: true,
@@ -66,7 +66,7 @@ export class Authenticator {
   /** Refuses a caller whose key or token has ended since it was presented. */
   confirm(caller: Caller): Caller {
     const { key = '', revocable, expiresAt } = caller;
-    if (revocable && !this.residents.get(KEY, NO_ORG, key)) {
+    if (revocable && !this.cached.get(KEY, NO_ORG, key)) {
       throw new Problem('unauthenticated', 'The key has been revoked.');
     }
     if (expiresAt !== undefined && expiresAt <= this.clock()) {

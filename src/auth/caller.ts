@@ -1,4 +1,4 @@
-import type { Scope } from '../ledger/resident-kinds';
+import type { Scope } from './key-record';
 
 /** What a request presents, whatever its transport. */
 export interface Credentials {

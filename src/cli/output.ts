@@ -16,15 +16,3 @@ export function printResult(
     terminal.print(JSON.stringify(value, null, 2));
   else if (lines.length > 0) terminal.print(lines.join('\n'));
 }
-
-export function counted(count: number, one: string, many = `${one}s`): string {
-  return `${count.toLocaleString('en')} ${count === 1 ? one : many}`;
-}
-
-/** At most so many lines, and then how many more there are. */
-export function firstLines(lines: readonly string[], most: number): string[] {
-  const rest = lines.length - most;
-  return rest > 0
-    ? [...lines.slice(0, most), `  and ${rest.toLocaleString('en')} more`]
-    : [...lines];
-}

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
+import { counted } from '../core/text';
 import { csvLine, fitsStockCasbin, sortRules } from '../policy/files/write-csv';
 import type { Rule } from '../policy/rule';
-import { counted, printResult } from './output';
+import { printResult } from './output';
 import type { Terminal } from './terminal';
 
 /** Prints rules, sorted, in a form that reads back as the same rules. */

@@ -1,7 +1,7 @@
 import { CommanderError, type Command } from 'commander';
 import { AccessError } from '../client';
 import { messageOf, Problem } from '../core/errors';
-import { Findings } from './findings';
+import { Findings } from '../tools/findings';
 import { EXIT, type ExitCode, type Terminal } from './terminal';
 
 function report(error: unknown, terminal: Terminal): void {

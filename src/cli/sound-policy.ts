@@ -1,6 +1,6 @@
 import { inspectPolicy, type LocatedRule } from '../policy/files/read-policy';
-import { Findings } from './findings';
-import { findPolicy } from './policy-paths';
+import { Findings } from '../tools/findings';
+import { findPolicy } from '../tools/policy-paths';
 import type { Terminal } from './terminal';
 
 /** The rules and test files under some paths. Any mistake in the rules ends the command. */

@@ -1,10 +1,20 @@
 import { AccessError, wrongInput, type ErrorFields } from './access-error';
 import { encoded, requestFor, type HttpRequest } from './request';
 import { ROUTES } from './routes';
-import type { SocketClass } from './subscribe';
+
 import type { OperationName, RouteInfo } from './types';
 
 const FIRST_PAUSE_MS = 50;
+
+/** The part of a WebSocket that browsers, Node 22 and the `ws` package share. */
+export type SocketClass = new (url: string) => {
+  send(text: string): void;
+  close(): void;
+  addEventListener(
+    type: 'open' | 'close' | 'error' | 'message',
+    listener: (event: { type: string; data?: unknown }) => void,
+  ): void;
+};
 
 export interface ClientOptions {
   url: string;

@@ -1,18 +1,8 @@
 import { AccessError, type ErrorFields } from './access-error';
-import { secretOf, type ClientOptions } from './connection';
+import { secretOf, type ClientOptions, type SocketClass } from './connection';
 
 const FIRST_PAUSE_MS = 250;
 const LONGEST_PAUSE_MS = 10_000;
-
-/** The part of a WebSocket that browsers, Node 22 and the `ws` package share. */
-export type SocketClass = new (url: string) => {
-  send(text: string): void;
-  close(): void;
-  addEventListener(
-    type: 'open' | 'close' | 'error' | 'message',
-    listener: (event: { type: string; data?: unknown }) => void,
-  ): void;
-};
 
 export interface SubscriptionInput {
   'assets.subscribe': { org: string; asset_type?: string; id?: string; after?: string };

@@ -23,3 +23,15 @@ export function compareText(a: string, b: string): number {
 export function quoted(text: string): string {
   return JSON.stringify(text);
 }
+
+export function counted(count: number, one: string, many = `${one}s`): string {
+  return `${count.toLocaleString('en')} ${count === 1 ? one : many}`;
+}
+
+/** At most so many lines, and then how many more there are. */
+export function firstLines(lines: readonly string[], most: number): string[] {
+  const rest = lines.length - most;
+  return rest > 0
+    ? [...lines.slice(0, most), `  and ${rest.toLocaleString('en')} more`]
+    : [...lines];
+}

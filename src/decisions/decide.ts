@@ -1,11 +1,11 @@
 import type { z } from 'zod';
 import { Problem } from '../core/errors';
+import { READ } from '../engine/decision';
 import type { Match, Question } from '../engine/engine';
+import { Sight } from '../engine/sight';
 import { confine } from '../operation/confine';
 import { guard, type Context } from '../operation/context';
 import type { DecisionView } from './decision-view';
-import { READ } from '../engine/decision';
-import { Sight } from '../engine/sight';
 
 export type Answer = z.output<typeof DecisionView>;
 
@@ -48,9 +48,9 @@ export function decide(
       engine.check({ ...question, owner: undefined, action: READ }, at).allowed;
     answer = { ...decision, rules: matches.filter(isShown) };
   } else answer = engine.check(question, at);
-  services.meters.countDecision(answer);
+  services.metrics.countDecision(answer);
   if (services.decisionLog?.write(caller, question, answer, at, revision) === false) {
-    services.meters.countEvent('decision', 'dropped');
+    services.metrics.countEvent('decision', 'dropped');
   }
   return answer;
 }

@@ -150,3 +150,8 @@ export interface Policy {
   load(rules: Iterable<Sourced>): void;
   draft(): Draft;
 }
+
+export function hasRule(rules: Rules, filter: RuleFilter): boolean {
+  const [first] = rules.find(filter);
+  return first !== undefined;
+}

@@ -2,19 +2,19 @@ import { SEPARATOR } from '../policy/rule';
 import type { Touched } from '../store/change';
 import type { Address, Document, Labelled } from '../store/document';
 import type { Commit } from '../store/store';
-import { RESIDENT_KINDS, type ResidentKind } from './resident-kinds';
-import type { Residents } from './residents';
+import type { CachedDocuments } from './cached-documents';
+import { type CachedKind } from './cached-documents';
 
 export function addressKey({ kind, org, id }: Address): string {
   return [kind, org, id].join(SEPARATOR);
 }
 
-/** The documents that one change writes and deletes. The last word on an address stands. */
+/** The documents that one change writes and deletes. The last edit to an address wins. */
 export class DocumentEdits {
   private readonly edits = new Map<string, Address | Document>();
   private readonly purges: Labelled[] = [];
 
-  constructor(private readonly residents: Residents) {}
+  constructor(private readonly cached: CachedDocuments) {}
 
   put(document: Document): void {
     this.edits.set(addressKey(document), document);
@@ -28,31 +28,31 @@ export class DocumentEdits {
     this.purges.push(labelled);
   }
 
-  /** Writes a resident document, or deletes it when there is no value. Skips what is so already. */
-  set<Value>(kind: ResidentKind<Value>, org: string, id: string, value: Value | undefined): void {
+  /** Writes a cached document, or deletes it when there is no value. Setting the stored value is no edit. */
+  set<Value>(kind: CachedKind<Value>, org: string, id: string, value: Value | undefined): void {
     const address = { kind: kind.name, org, id };
     const body = value && JSON.stringify(kind.schema.parse(value));
-    if (body === JSON.stringify(this.residents.get(kind, org, id))) {
+    if (body === JSON.stringify(this.cached.get(kind, org, id))) {
       this.edits.delete(addressKey(address));
     } else if (typeof body === 'string')
       this.put({ ...address, body, labels: [], rank: 0, text: '' });
     else this.delete(address);
   }
 
-  /** A resident document as it will be once the change is made. */
-  get<Value>(kind: ResidentKind<Value>, org: string, id: string): Value | undefined {
+  /** A cached document as it will be once the change is made. */
+  get<Value>(kind: CachedKind<Value>, org: string, id: string): Value | undefined {
     const edit = this.edits.get(addressKey({ kind: kind.name, org, id }));
-    if (!edit) return this.residents.get(kind, org, id);
+    if (!edit) return this.cached.get(kind, org, id);
     return 'body' in edit ? (JSON.parse(edit.body) as Value) : undefined;
   }
 
-  /** The record for the history, which holds the body of resident documents alone. */
+  /** The edits as the change record lists them. Only cached documents carry their body. */
   touched(): Touched[] {
     return [...this.edits.values()].map((edit) => {
       const { kind, org, id } = edit;
       if (!('body' in edit)) return { kind, org, id, deleted: true };
-      const resident = RESIDENT_KINDS.some(({ name }) => name === kind);
-      return { kind, org, id, deleted: false, ...(resident && { body: edit.body }) };
+      const isCached = this.cached.kinds.some(({ name }) => name === kind);
+      return { kind, org, id, deleted: false, ...(isCached && { body: edit.body }) };
     });
   }
 

@@ -2,15 +2,15 @@ import { Problem } from '../core/errors';
 import type { Logger } from '../core/logger';
 import { StoreReplaced } from '../store/format';
 import type { Store } from '../store/store';
-import type { Memory } from './memory';
 import type { Queue } from './queue';
+import type { Replica } from './replica';
 
 const CHANGES_PER_READ = 200;
 const POLL_MS = 1_000;
 
 export interface FollowerOptions {
   store: Store;
-  memory: Memory;
+  replica: Replica;
   queue: Queue;
   logger: Logger;
   maxStalenessMs: number;
@@ -66,12 +66,12 @@ export class Follower {
 
   /** Applies every change committed before this call. Only the queue's holder changes memory. */
   async catchUp(queue: 'held' | 'not held'): Promise<void> {
-    const { store, memory } = this.options;
+    const { store, replica } = this.options;
     const exclusively = (work: () => Promise<void>) =>
       queue === 'held' ? work() : this.options.queue.run(work);
 
     const askedAt = performance.now();
-    const known = memory.revision;
+    const known = replica.revision;
     const head = await store.head().catch((error: unknown) => {
       if (error instanceof StoreReplaced) return -1;
       throw error;
@@ -80,16 +80,16 @@ export class Follower {
     if (this.diverged) throw divergence();
 
     // The newer change may be this instance's own, about to be in memory without being read back.
-    if (memory.revision < head) await exclusively(() => Promise.resolve());
-    while (memory.revision < head) {
-      const from = memory.revision;
+    if (replica.revision < head) await exclusively(() => Promise.resolve());
+    while (replica.revision < head) {
+      const from = replica.revision;
       const changes = await store.changesAfter(from, CHANGES_PER_READ);
       if (changes[0]?.revision !== from + 1) {
         throw new Problem('stale', `Change ${from + 1} is missing from the store.`);
       }
       await exclusively(async () => {
         for (const change of changes) {
-          if (change.revision === memory.revision + 1) await memory.apply(change);
+          if (change.revision === replica.revision + 1) await replica.apply(change);
         }
       });
     }
@@ -97,13 +97,13 @@ export class Follower {
   }
 
   private async follow(): Promise<void> {
-    const { logger, memory } = this.options;
+    const { logger, replica } = this.options;
     this.following = true;
     while (this.wokenAgain && !this.stopped) {
       this.wokenAgain = false;
       try {
         await this.catchUp('not held');
-        if (this.failing) logger.info({ revision: memory.revision }, 'following the store again');
+        if (this.failing) logger.info({ revision: replica.revision }, 'following the store again');
         this.failing = false;
       } catch (error) {
         if (!this.failing && !this.stopped) logger.error({ err: error }, 'cannot follow the store');

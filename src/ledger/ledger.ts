@@ -6,13 +6,13 @@ import type { Engine, Policy } from '../engine/engine';
 import { builtinRules } from '../policy/builtin';
 import { SOURCE } from '../policy/rule';
 import type { DocumentReader, Store } from '../store/store';
-import type { Origin } from './commit';
+import { CachedDocuments, type CachedKind } from './cached-documents';
+import { ConsistentReader } from './consistent-reader';
 import { Follower } from './follower';
 import { History } from './history';
-import { Memory, type ChangeListener } from './memory';
 import { Queue } from './queue';
-import { Reading } from './reading';
-import type { Residents } from './residents';
+import { Replica, type ChangeListener } from './replica';
+import type { Origin, WriteHooks } from './write-hooks';
 import { Writer, type Write } from './writer';
 
 const REVISION_WAIT_MS = 2_000;
@@ -25,36 +25,40 @@ export interface LedgerOptions {
   clock: Clock;
   logger: Logger;
   maxStalenessMs: number;
+  /** The kinds of document to keep in memory. */
+  cachedKinds: readonly CachedKind[];
+  hooks: WriteHooks;
 }
 
 /** The one way to the store: it numbers every write, and keeps the engine current. */
 export class Ledger {
   readonly engine: Engine;
-  readonly residents: Residents;
+  readonly cached: CachedDocuments;
   readonly history: History;
   private readonly store: Store;
-  private readonly memory: Memory;
+  private readonly replica: Replica;
   private readonly queue = new Queue();
   private readonly follower: Follower;
   private readonly writer: Writer;
-  private spread: ((revision: number) => Promise<unknown>) | undefined;
+  private readonly hooks: WriteHooks;
 
   private constructor(options: LedgerOptions) {
     const { queue } = this;
-    const memory = new Memory(options.policy, options.logger);
+    this.cached = new CachedDocuments(options.cachedKinds);
+    const replica = new Replica(options.policy, this.cached, options.logger);
     this.store = options.store;
-    this.memory = memory;
+    this.replica = replica;
     this.history = new History(options.store);
-    this.engine = memory.policy.engine;
-    this.residents = memory.residents;
-    this.follower = new Follower({ ...options, memory, queue });
-    this.writer = new Writer({ ...options, memory, queue, follower: this.follower });
+    this.engine = replica.policy.engine;
+    this.hooks = options.hooks;
+    this.follower = new Follower({ ...options, replica, queue });
+    this.writer = new Writer({ ...options, replica, queue, follower: this.follower });
   }
 
   /** Loads the store, writes the built-in rules if it is empty, and starts to follow it. */
   static async open(options: LedgerOptions): Promise<Ledger> {
     const ledger = new Ledger(options);
-    await options.store.snapshot((snapshot) => ledger.memory.load(snapshot));
+    await options.store.snapshot((snapshot) => ledger.replica.load(snapshot));
     await ledger.write({ operation: 'store.initialize', actor: {} }, async (change) => {
       if (change.revision > 1) return;
       for (const rule of await builtinRules()) change.rules.add(rule, SOURCE.builtin);
@@ -65,7 +69,7 @@ export class Ledger {
   }
 
   get revision(): number {
-    return this.memory.revision;
+    return this.replica.revision;
   }
 
   /** The longest that a change made elsewhere can have gone unseen. */
@@ -98,11 +102,13 @@ export class Ledger {
   /** Runs an operation that reads documents. It must fetch first, and decide afterwards. */
   async read<T>(work: (documents: DocumentReader) => Promise<T>): Promise<T> {
     for (let attempt = 0; attempt < READ_ATTEMPTS; attempt++) {
-      const reading = new Reading(this.store, this.memory, () => this.follower.catchUp('not held'));
-      const stop = this.onChange((change) => reading.notice(change));
+      const reader = new ConsistentReader(this.store, this.replica, () =>
+        this.follower.catchUp('not held'),
+      );
+      const stop = this.onChange((change) => reader.notice(change));
       try {
-        const result = await work(reading);
-        if (!reading.overtaken) return result;
+        const result = await work(reader);
+        if (!reader.isStale) return result;
       } finally {
         stop();
       }
@@ -110,19 +116,15 @@ export class Ledger {
     throw new Problem('stale', 'What was asked for kept being deleted while it was read.');
   }
 
+  /** Runs an operation that makes one change. `Transaction.commit` lists the steps. */
   async write<T>(origin: Origin, work: Write<T>): Promise<T> {
     const result = await this.writer.write(origin, work);
-    await this.spread?.(this.revision);
+    for (const hook of this.hooks.beforeAnswer) await hook(this.revision);
     return result;
   }
 
-  /** Has each write wait, once it is made, for others to learn of its revision. */
-  beforeAcknowledging(spread: (revision: number) => Promise<unknown>): void {
-    this.spread = spread;
-  }
-
   onChange(listener: ChangeListener): () => void {
-    return this.memory.onChange(listener);
+    return this.replica.onChange(listener);
   }
 
   /** Stops following, once the writes in line are done. The store stays open. */

@@ -1,19 +1,35 @@
+import { Problem } from '../core/errors';
+import { inSlices } from '../core/slices';
+import { quoted } from '../core/text';
+import type { Engine } from '../engine/engine';
 import {
+  expiryOf,
+  isNamedSource,
   isOfOrg,
-  partnerOf,
   ruleKey,
   sameTerms,
+  withExpiry,
   type Delta,
   type Rule,
   type Sourced,
 } from '../policy/rule';
-import type { Engine } from '../engine/engine';
-import { inSlices } from '../core/slices';
 
+/** One rule's state in the store, in the draft, and as the edits want it. */
 interface Edit {
   stored: Sourced | undefined;
   staged: Sourced | undefined;
   wanted: Sourced | undefined;
+}
+
+/** An edit of a rule that a named source manages. The next `apply` of that source would undo it. */
+export class ManagedRuleError extends Problem {
+  /** `which` describes the rule, as far as the caller may see it. */
+  constructor(
+    readonly rule: Sourced,
+    which = 'a rule that this would change',
+  ) {
+    super('conflict', `The source ${quoted(rule.source)} holds ${which}; change it there.`);
+  }
 }
 
 function same(a: Sourced | undefined, b: Sourced | undefined): boolean {
@@ -21,33 +37,48 @@ function same(a: Sourced | undefined, b: Sourced | undefined): boolean {
   return sameTerms(a, b);
 }
 
-/** The net effect of any number of adds and removes on the stored rules. */
+/**
+ * The net effect of any number of adds and removes on the stored rules. Every edit passes through
+ * here, so this is where the rules of named sources are protected.
+ */
 export class RuleEdits {
   private readonly edits = new Map<string, Edit>();
+  private mayEditManaged = false;
 
   constructor(private readonly engine: Engine) {}
 
-  /**
-   * Adds the rule or sets its expiry. A rule that is in force keeps its source and its partner.
-   * Returns the source that the rule then has.
-   */
+  /** Whether the rule is in force and belongs to a named source. Editing it throws `ManagedRuleError`. */
+  isManaged(rule: Rule): boolean {
+    return this.holdsManaged(this.engine.rules.get(rule));
+  }
+
+  /** Lifts that protection, for the operations whose job is to edit rules directly. */
+  allowManagedEdits(): void {
+    this.mayEditManaged = true;
+  }
+
+  /** Adds the rule or, if it is in force, sets only its expiry. Returns the source that it then has. */
   add(rule: Rule, source: string): string {
     const edit = this.editOf(rule);
     const { stored, wanted } = edit;
     const hasLapsed = stored && wanted === stored && !this.engine.isInForce(stored);
-    const kept = hasLapsed ? undefined : wanted;
-    edit.wanted = { ...rule, source: kept?.source ?? source };
-    if (kept && edit.wanted.kind === 'permission') edit.wanted.partner = partnerOf(kept);
-    return edit.wanted.source;
+    const next = wanted && !hasLapsed ? withExpiry(wanted, expiryOf(rule)) : { ...rule, source };
+    this.set(edit, next);
+    return next.source;
   }
 
-  /** As `add`, but a rule that exists passes to this source. */
+  /** Adds the rule or replaces it whole, so that an existing rule passes to this source. */
   adopt(rule: Rule, source: string): void {
-    this.editOf(rule).wanted = { ...rule, source };
+    this.set(this.editOf(rule), { ...rule, source });
   }
 
   remove(rule: Rule): void {
-    this.editOf(rule).wanted = undefined;
+    this.set(this.editOf(rule), undefined);
+  }
+
+  /** For clean-ups, which leave a named source's rule in place rather than fail. */
+  removeUnlessManaged(rule: Rule): void {
+    if (!this.isManaged(rule)) this.remove(rule);
   }
 
   /** What differs from the store. */
@@ -71,6 +102,18 @@ export class RuleEdits {
         counts[wanted ? 'added' : 'removed']++;
     }
     return counts;
+  }
+
+  private set(edit: Edit, wanted: Sourced | undefined): void {
+    const { stored } = edit;
+    if (stored && !this.mayEditManaged && this.holdsManaged(stored) && !same(stored, wanted)) {
+      throw new ManagedRuleError(stored);
+    }
+    edit.wanted = wanted;
+  }
+
+  private holdsManaged(stored: Sourced | undefined): boolean {
+    return stored !== undefined && isNamedSource(stored.source) && this.engine.isInForce(stored);
   }
 
   private async since(state: 'stored' | 'staged'): Promise<Delta> {

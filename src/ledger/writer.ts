@@ -1,31 +1,29 @@
 import type { Clock } from '../core/clock';
 import { isProblem, Problem } from '../core/errors';
 import type { DocumentReader, Store } from '../store/store';
-import { commitOf, commitTo, type Origin } from './commit';
+import { ConsistentReader } from './consistent-reader';
 import type { Follower } from './follower';
-import type { Memory } from './memory';
 import type { Queue } from './queue';
-import { Reading } from './reading';
-import { Transaction } from './transaction';
-import { takeTurn } from './turn';
+import type { Replica } from './replica';
+import { Outdated, Transaction } from './transaction';
+import type { Origin, WriteHooks } from './write-hooks';
+import { acquireWriteLease } from './write-lease';
 
-/** In its turn, a write can lose only to those that were already under way. */
+/** A write that holds the lease can lose only to writes that began before it, so this is ample. */
 const ATTEMPTS = 50;
 
 export type Write<T> = (change: Transaction, documents: DocumentReader) => Promise<T>;
 
 export interface WriterOptions {
   store: Store;
-  memory: Memory;
+  replica: Replica;
   queue: Queue;
   follower: Follower;
   clock: Clock;
+  hooks: WriteHooks;
 }
 
-/** Another instance has committed since this attempt caught up. */
-class Outdated extends Error {}
-
-/** Runs writes one at a time, each at the very revision on which it commits. */
+/** Runs this instance's writes one at a time, each against the revision on top of which it commits. */
 export class Writer {
   constructor(private readonly options: WriterOptions) {}
 
@@ -34,18 +32,20 @@ export class Writer {
     const { store, queue, follower } = this.options;
     const catchUp = (): Promise<void> => follower.catchUp('held');
     const leaveQueue = await queue.enter();
-    let endTurn: (() => Promise<void>) | undefined;
+    let releaseLease: (() => Promise<void>) | undefined;
     let leaving: Promise<void> | undefined;
-    // The next write in line should not find the turn still taken, but the caller need not wait.
-    const leave = (): void => void (leaving ??= Promise.resolve(endTurn?.()).then(leaveQueue));
+    // The lease goes first, so that the next write does not find it taken. The caller waits for neither.
+    const leave = (): void => {
+      leaving ??= Promise.resolve(releaseLease?.()).then(leaveQueue);
+    };
     try {
-      // Before the first attempt too: a refusal or a "nothing to do" must not rest on old rules.
-      const isTaken = store.turn.isTaken().catch(() => false);
+      const isTaken = store.writeLease.isTaken().catch(() => false);
+      // A refusal or a no-op never reaches the store's revision check, so it too must start from current rules.
       await catchUp();
       let contended = await isTaken;
       for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
         if (contended) {
-          endTurn ??= await takeTurn(store, catchUp);
+          releaseLease ??= await acquireWriteLease(store, catchUp);
           await catchUp();
         }
         try {
@@ -57,7 +57,7 @@ export class Writer {
       }
       throw new Problem('store_unavailable', 'The store is too busy with other writers.');
     } catch (error) {
-      // Those in line would each wait out the same time limit, one after another.
+      // Fail the queued writes now. Otherwise each would wait for the same timeout, one after another.
       if (isProblem(error, 'store_unavailable')) queue.refuseWaiters(error);
       throw error;
     } finally {
@@ -65,31 +65,17 @@ export class Writer {
     }
   }
 
-  private async attempt<T>(origin: Origin, work: Write<T>, leave: () => void): Promise<T> {
-    const { store, memory, follower, clock } = this.options;
-    const draft = memory.policy.draft();
-    let committed = false;
-
-    const transaction = new Transaction(memory, draft, async (finished) => {
-      const commit = await commitOf(finished, origin, clock);
-      if (commit) {
-        if ((await commitTo(store, commit)) === 'outdated') throw new Outdated();
-        memory.advance(commit.change, draft);
-      }
-      const { revision } = memory;
-      committed = true;
-      await draft.close();
-      // What remains of the operation only reads, to build its answer.
-      leave();
-      return revision;
-    });
-    const documents = new Reading(store, memory, () =>
-      committed ? follower.catchUp('not held') : Promise.reject(new Outdated()),
+  private async attempt<T>(origin: Origin, work: Write<T>, leaveQueue: () => void): Promise<T> {
+    const { store, replica, follower } = this.options;
+    const transaction = new Transaction({ ...this.options, origin, leaveQueue });
+    // Before the commit, a document that is newer than our rules means that we have lost the race.
+    const documents = new ConsistentReader(store, replica, () =>
+      transaction.isCommitted ? follower.catchUp('not held') : Promise.reject(new Outdated()),
     );
     try {
       return await work(transaction, documents);
     } finally {
-      if (!committed) await draft.close();
+      await transaction.close();
     }
   }
 }

@@ -1,7 +1,7 @@
 import { hasScope, type Caller } from '../auth/caller';
+import type { Scope } from '../auth/key-record';
 import { partyOf } from '../auth/rate-limits';
 import { Problem } from '../core/errors';
-import type { Scope } from '../ledger/resident-kinds';
 import type { Operation } from './operation';
 import type { Runtime } from './runtime';
 

@@ -4,19 +4,19 @@ import type { LinkPasswords } from '../auth/link-passwords';
 import type { Clock } from '../core/clock';
 import type { Logger } from '../core/logger';
 import type { Engine } from '../engine/engine';
+import type { CachedDocuments } from '../ledger/cached-documents';
 import type { History } from '../ledger/history';
-import type { Residents } from '../ledger/residents';
 import type { Transaction } from '../ledger/transaction';
 import type { DecisionLog } from '../security/decision-log';
-import type { Meters } from '../security/meters';
+import type { Metrics } from '../security/metrics';
 import type { SecurityLog } from '../security/security-log';
-import type { DataSources } from '../store/postgres/data-sources';
 import type { DocumentReader } from '../store/store';
+import type { DataSources } from '../warehouse/data-sources';
 import type { LongLists } from './long-lists';
 
 /** What some operations need, apart from the policy. */
 export interface Services {
-  meters: Meters;
+  metrics: Metrics;
   security: SecurityLog;
   decisionLog: DecisionLog | undefined;
   allowlists: Allowlists;
@@ -33,7 +33,7 @@ export interface Context {
   /** The operation's name. */
   operation: string;
   engine: Engine;
-  residents: Residents;
+  cached: CachedDocuments;
   history: History;
   /** The revision at which the operation began. */
   revision: number;

@@ -1,18 +1,16 @@
 import type { Caller } from '../auth/caller';
 import { isProblem } from '../core/errors';
 import { parse, parseInSlices } from '../core/parse';
-import { quoted } from '../core/text';
+import { ManagedRuleError } from '../ledger/rule-edits';
 import { exactNameFault } from '../policy/names';
-import { newAdmins } from '../security/new-admins';
 import { admitsVisitors, requireAccess } from './admit';
 import { confine, outsideAllowlist, outsideOrg } from './confine';
 import type { Context, ReadContext } from './context';
+import { withRuleNamed } from './managed-rule';
 import type { Operation } from './operation';
 import type { Runtime } from './runtime';
 
 type Input = Record<string, unknown>;
-
-const ADMINS_NAMED = 20;
 
 /** The org that an input names, if it names one. */
 export function orgIn({ org }: Readonly<Input>): string | undefined {
@@ -30,12 +28,12 @@ function begin(
   const { ledger, authenticator, clock, logger, services } = runtime;
   if (!operation.evenIfStale) ledger.assertFresh();
   requireAccess(operation, authenticator.confirm(caller));
-  const { engine, residents, history, revision } = ledger;
+  const { engine, cached, history, revision } = ledger;
   const context = {
     caller: actor,
     operation: operation.name,
     engine,
-    residents,
+    cached,
     history,
     revision,
     clock,
@@ -107,8 +105,8 @@ async function write(
   caller: Caller,
   rawInput: Input,
 ): Promise<unknown> {
-  const { ledger, services } = runtime;
   const parsed = await parseInSlices(operation.input, rawInput);
+  // Refuse early, so that a caller without access costs no preparation and no place in the queue.
   begin(runtime, operation, caller, parsed);
   const input = operation.prepare ? await operation.prepare(parsed) : parsed;
 
@@ -118,19 +116,13 @@ async function write(
     address: caller.address,
     org: orgIn(input) ?? caller.org,
   };
-  return ledger.write({ operation: operation.name, actor }, (change, documents) => {
-    change.observe(async (after, delta) => {
-      const admins = await newAdmins(ledger.engine, after, delta);
-      return () => {
-        for (const [org, users] of admins) {
-          const more =
-            users.length > ADMINS_NAMED ? ` and ${users.length - ADMINS_NAMED} more` : '';
-          const detail = `New admin: ${users.slice(0, ADMINS_NAMED).map(quoted).join(', ')}${more}.`;
-          services.security.alert('new_admin', { caller, operation: operation.name, org }, detail);
-        }
-      };
-    });
-    return operation.run({ ...begin(runtime, operation, caller, input), documents, change }, input);
+  return runtime.ledger.write({ operation: operation.name, actor }, async (change, documents) => {
+    const context = begin(runtime, operation, caller, input);
+    try {
+      return await operation.run({ ...context, documents, change }, input);
+    } catch (error) {
+      throw error instanceof ManagedRuleError ? withRuleNamed(context, error) : error;
+    }
   });
 }
 

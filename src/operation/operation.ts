@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { Scope } from '../ledger/resident-kinds';
+import type { Scope } from '../auth/key-record';
 import type { Context, ReadContext, WriteContext } from './context';
 
 export type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';

@@ -74,6 +74,10 @@ export function expiryOf(rule: Rule): string | undefined {
   return rule.kind === 'bundle' ? undefined : rule.expires_at;
 }
 
+export function withExpiry(rule: Sourced, expiresAt: string | undefined): Sourced {
+  return rule.kind === 'bundle' ? rule : { ...rule, expires_at: expiresAt };
+}
+
 /** When a rule expires, in milliseconds since the epoch; `Infinity` if it never does. */
 export function endOf(rule: Rule): number {
   const expiry = expiryOf(rule);

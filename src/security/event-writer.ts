@@ -1,7 +1,7 @@
+import { NO_ORG } from '../auth/key-record';
 import type { Clock } from '../core/clock';
 import { LIMITS } from '../core/limits';
 import type { Logger } from '../core/logger';
-import { NO_ORG } from '../ledger/resident-kinds';
 import type { Document } from '../store/document';
 import type { Store } from '../store/store';
 import { EVENT_KIND, EVENT_LABEL, type SecurityEvent } from './event';

@@ -1,10 +1,15 @@
 import { entryOf } from '../core/collections';
 import { inSlices } from '../core/slices';
+import { quoted } from '../core/text';
 import { Affected } from '../engine/difference/affected';
 import { BothSides } from '../engine/difference/both-sides';
 import type { Engine } from '../engine/engine';
+import type { WriteObserver } from '../ledger/write-hooks';
 import { ANY, SEPARATOR, type Delta, type Rule } from '../policy/rule';
 import { STANDING } from '../policy/subject';
+import type { SecurityLog } from './security-log';
+
+const ADMINS_NAMED = 20;
 
 /** Judged by what the user may do, whatever their roles are called. */
 function isAdmin(engine: Engine, user: string, org: string): boolean {
@@ -40,7 +45,7 @@ function mayMakeAdmins(rule: Rule): boolean {
 }
 
 /** By org, the users who come to manage its members or roles, or to share all of its metrics. */
-export async function newAdmins(
+async function newAdmins(
   before: Engine,
   after: Engine,
   delta: Delta,
@@ -60,4 +65,25 @@ export async function newAdmins(
     if (!found.get(org)?.push(user)) found.set(org, [user]);
   });
   return found;
+}
+
+function alertText(users: readonly string[]): string {
+  const more = users.length > ADMINS_NAMED ? ` and ${users.length - ADMINS_NAMED} more` : '';
+  return `New admin: ${users.slice(0, ADMINS_NAMED).map(quoted).join(', ')}${more}.`;
+}
+
+/** Raises an alert for each org in which a caller's write makes someone an admin. */
+export function alertOnNewAdmins(log: SecurityLog): WriteObserver<Map<string, string[]>> {
+  return {
+    async inspect({ origin: { actor }, before, after }, delta) {
+      // The server's own writes, such as removing expired rules, give nobody new rights.
+      const hasCaller = actor.key !== undefined || actor.user !== undefined;
+      return hasCaller ? await newAdmins(before, after, delta) : new Map<string, string[]>();
+    },
+    report(adminsByOrg, { actor, operation }) {
+      for (const [org, users] of adminsByOrg) {
+        log.alert('new_admin', { caller: actor, operation, org }, alertText(users));
+      }
+    },
+  };
 }

@@ -6,19 +6,20 @@ import { timestamp } from '../core/clock';
 import { Problem } from '../core/errors';
 import { LIMITS } from '../core/limits';
 import { SEPARATOR } from '../policy/rule';
+import type { Actor } from '../store/change';
 import type { AlertName, NewEvent, SecurityEvent } from './event';
 import { EventWriter, type EventWriterOptions } from './event-writer';
-import type { Meters } from './meters';
+import type { Metrics } from './metrics';
 import { Webhook, type WebhookOptions } from './webhook';
 
 export interface SecurityOptions extends EventWriterOptions {
-  meters: Meters;
+  metrics: Metrics;
   webhook?: WebhookOptions | undefined;
 }
 
 /** What a call was about, as far as is known. */
-export interface Attempt {
-  caller: Caller;
+export interface Attempt<Who = Caller> {
+  caller: Who;
   operation: string;
   org?: string | undefined;
 }
@@ -86,10 +87,10 @@ export class SecurityLog {
     }
   }
 
-  alert(alert: AlertName, attempt: Attempt, detail: string): void {
+  alert(alert: AlertName, attempt: Attempt<Actor>, detail: string): void {
     const event = this.store({ type: 'alert', alert, detail }, attempt);
     this.options.logger.warn(event, 'security alert');
-    this.options.meters.countAlert(alert);
+    this.options.metrics.countAlert(alert);
     this.webhook?.send(event);
   }
 
@@ -111,11 +112,14 @@ export class SecurityLog {
     const count = this.recent.add(type + SEPARATOR + subject);
     // One caller's flood must neither fill the store nor crowd out the events of others.
     if (count <= LIMITS.eventsPerCallerPerMinute) this.store({ type, detail }, attempt);
-    else this.options.meters.countEvent(type, 'dropped');
+    else this.options.metrics.countEvent(type, 'dropped');
     return count;
   }
 
-  private store(fields: NewEvent, { caller, operation, org = caller.org }: Attempt): SecurityEvent {
+  private store(
+    fields: NewEvent,
+    { caller, operation, org = caller.org }: Attempt<Actor>,
+  ): SecurityEvent {
     const { user, key, address } = caller;
     const id = `${this.instance}-${String(this.serial++).padStart(10, '0')}`;
     const event = {
@@ -128,7 +132,7 @@ export class SecurityLog {
       key,
       address,
     };
-    this.options.meters.countEvent(event.type, this.writer.add(event) ? 'kept' : 'dropped');
+    this.options.metrics.countEvent(event.type, this.writer.add(event) ? 'kept' : 'dropped');
     return event;
   }
 }

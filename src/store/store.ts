@@ -49,7 +49,7 @@ export interface DocumentReader {
  * A lease by which a writer that lost a race asks the others to stand back. It is advice: a commit
  * never looks at it, and a crash or a failover may lose it.
  */
-export interface Turn {
+export interface WriteLease {
   /** Whether anyone holds it. */
   isTaken(): Promise<boolean>;
   /** Succeeds when the turn is free, has lapsed, or is the holder's already. */
@@ -65,7 +65,7 @@ export interface Turn {
 export interface Store extends DocumentReader {
   /** Names the store for people, without credentials. */
   readonly description: string;
-  readonly turn: Turn;
+  readonly writeLease: WriteLease;
   readonly journal: Journal;
   /**
    * The newest revision. Sees every commit that was acknowledged before the call. Like `commit`

@@ -1,13 +1,14 @@
 import fc from 'fast-check';
+import test from 'node:test';
 import { operations } from '../../src/api/operations';
+import { Scope } from '../../src/auth/key-record';
 import { requestFor } from '../../src/client/request';
 import { ROUTES } from '../../src/client/routes';
-import { Scope } from '../../src/ledger/resident-kinds';
 import { ok } from '../support/calls';
 import { temporaryFolders } from '../support/mongo';
 import { addSampleData, inSafeOrder, sampleFor, scopeFor } from '../support/samples';
-import { serverWithPeople } from '../support/server';
 import { seed } from '../support/seed';
+import { serverWithPeople } from '../support/server';
 
 const newFolder = temporaryFolders();
 const server = serverWithPeople(() => ({ dataDir: newFolder() }));

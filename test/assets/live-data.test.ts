@@ -1,4 +1,5 @@
-import { readDataSources } from '../../src/cli/data-source-file';
+import test, { beforeEach, describe } from 'node:test';
+import { readDataSources } from '../../src/warehouse/data-source-file';
 import { ok, statusOf } from '../support/calls';
 import { temporaryFolders } from '../support/mongo';
 import { describeWithPostgres, freePort, postgresServer } from '../support/postgres';

@@ -1,10 +1,11 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { newModelFromString } from 'casbin';
 import Database from 'libsql';
 import { MongoClient } from 'mongodb';
-import { StockEnforcer } from '../../src/cli/verify/stock-enforcer';
-import { loadThroughAdapter, linesIn } from '../../src/store/stock/adapter';
-import { newModelFromString } from 'casbin';
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import test from 'node:test';
+import { linesIn, loadThroughAdapter } from '../../src/store/stock/adapter';
+import { StockEnforcer } from '../../src/tools/verify/stock-enforcer';
 import { runCommand } from '../support/command';
 import { describeEachStore, describeWithMongo, freshMongoUri } from '../support/mongo';
 import { ROOT, storeFlags } from '../support/process';

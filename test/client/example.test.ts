@@ -1,5 +1,6 @@
 import { once } from 'node:events';
-import { fillDemo } from '../../src/cli/demo/fill-demo';
+import test from 'node:test';
+import { fillDemo } from '../../src/app/fill-demo';
 import { ADMIN_KEY, callsTo, ok, statusOf } from '../support/calls';
 import { temporaryFolders } from '../support/mongo';
 import { launch } from '../support/process';

@@ -1,4 +1,5 @@
-import { fillDemo } from '../../src/cli/demo/fill-demo';
+import test from 'node:test';
+import { fillDemo } from '../../src/app/fill-demo';
 import { browserPages, describeWithChromium } from '../support/browser';
 import { ADMIN_KEY, ok, statusOf } from '../support/calls';
 import { temporaryFolders } from '../support/mongo';

@@ -1,6 +1,7 @@
+import { afterEach, beforeEach } from 'node:test';
 import { startHttpServer } from '../../src/api/http/http-server';
-import { openRuntime } from '../../src/api/open-runtime';
-import { startService } from '../../src/api/service';
+import { openRuntime } from '../../src/app/open-runtime';
+import { startService } from '../../src/app/service';
 import type { StoreLocation } from '../../src/store/store';
 import { ADMIN_KEY, callersOf, ok } from './calls';
 import { rules } from './rules';

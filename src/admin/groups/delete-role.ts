@@ -1,16 +1,16 @@
 import { z } from 'zod';
 import { Problem } from '../../core/errors';
 import { quoted } from '../../core/text';
-import { ROLE } from '../../ledger/resident-kinds';
 import { command } from '../../operation/operation';
+import { requireOrgRight } from '../../operation/org-right';
+import { IF_MATCH_HEADER, ifMatch } from '../../operation/preconditions';
 import { ANY } from '../../policy/rule';
 import { roleSubject } from '../../policy/subject';
+import { ROLE } from '../../tenancy/documents';
 import { commitAdministration } from '../guards/commit-administration';
-import { requireOrgRight } from '../guards/org-right';
 import { previewOptions, PreviewView } from '../rules/preview';
 import { removeGroup } from './remove-group';
 import { permissionsOfRole, requireRoleAsRead, roleAddress } from './role-view';
-import { IF_MATCH_HEADER, ifMatch } from '../../operation/preconditions';
 
 export const deleteRole = command({
   name: 'roles.delete',
@@ -30,12 +30,7 @@ export const deleteRole = command({
       );
     }
     context.change.documents.set(ROLE, org, role, undefined);
-    removeGroup(
-      context,
-      org,
-      roleSubject(role),
-      context.residents.get(ROLE, org, role) !== undefined,
-    );
+    removeGroup(context, org, roleSubject(role), context.cached.get(ROLE, org, role) !== undefined);
     return commitAdministration(context, org, options);
   },
 });

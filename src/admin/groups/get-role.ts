@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { Problem } from '../../core/errors';
 import { instant } from '../../operation/operation';
+import { requireOrgRight } from '../../operation/org-right';
 import { tagIn, withTag } from '../../operation/preconditions';
 import { roleSubject } from '../../policy/subject';
-import { requireOrgRight } from '../guards/org-right';
-import { roleAddress, TaggedRoleView, roleExists, viewRole } from './role-view';
+import { roleAddress, roleExists, TaggedRoleView, viewRole } from './role-view';
 
 export const getRole = instant({
   name: 'roles.get',

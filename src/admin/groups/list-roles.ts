@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { folded } from '../../core/text';
-import { ROLE } from '../../ledger/resident-kinds';
 import { query } from '../../operation/operation';
+import { requireOrgRight } from '../../operation/org-right';
 import { pageFrom, pageOf, paging } from '../../operation/page';
 import { Name, RuleValue } from '../../policy/names';
-import { requireOrgRight } from '../guards/org-right';
+import { ROLE } from '../../tenancy/documents';
 import { groupNames } from './group-names';
 import { RoleView, viewRole } from './role-view';
 
@@ -23,7 +23,7 @@ export const listRoles = query({
     requireOrgRight(context, org, 'read');
     const names = new Set([
       ...(await groupNames(context, org, 'role')),
-      ...context.residents.all(ROLE, org).keys(),
+      ...context.cached.all(ROLE, org).keys(),
     ]);
     const page = pageFrom(
       [...names].filter((name) => folded(name).includes(folded(q))),

@@ -5,7 +5,6 @@ import type { Context, WriteContext } from '../../operation/context';
 import { Name } from '../../policy/names';
 import { isLive, SOURCE, type Membership, type Sourced } from '../../policy/rule';
 import { nameIn } from '../../policy/subject';
-import { removeUnmanaged } from '../guards/commit-administration';
 
 export const GroupNames = listOf(Name, LIMITS.groupsPerMember);
 
@@ -39,7 +38,7 @@ export function setGroups(
   const missing = new Set(names.map((name) => `${prefix}:${name}`));
   for (const held of liveMemberships(context, { org, subject })) {
     if (nameIn(held.group, prefix) !== undefined && !missing.delete(held.group))
-      removeUnmanaged(context, held);
+      context.change.rules.remove(held);
   }
   for (const group of missing) {
     context.change.rules.adopt({ kind: 'membership', subject, group, org, expires_at }, SOURCE.api);

@@ -4,17 +4,20 @@ import { LIMITS } from '../../core/limits';
 import { listOf } from '../../core/list-of';
 import { textUpTo } from '../../core/text';
 import { Time } from '../../core/time';
-import { ROLE } from '../../ledger/resident-kinds';
+import { hasRule } from '../../engine/engine';
 import type { WriteContext } from '../../operation/context';
 import { command } from '../../operation/operation';
+import { requireOrgRight } from '../../operation/org-right';
+import { PRECONDITION_HEADERS, preconditions, tagIn, withTag } from '../../operation/preconditions';
+import { warned, withWarnings } from '../../operation/warnings';
 import { requireSegment, RuleId, RuleValue } from '../../policy/names';
 import { expiryOf, isLive, ruleKey, SOURCE, type Permission } from '../../policy/rule';
 import { ruleMistake } from '../../policy/rule-mistake';
 import { Effect } from '../../policy/rule-schema';
 import { roleSubject } from '../../policy/subject';
-import { commitAdministration, removeUnmanaged } from '../guards/commit-administration';
+import { ROLE } from '../../tenancy/documents';
+import { commitAdministration } from '../guards/commit-administration';
 import { holdAll } from '../guards/give-no-more';
-import { requireOrgRight } from '../guards/org-right';
 import { indexRules } from '../rules/index-rules';
 import { previewOptions, PreviewView } from '../rules/preview';
 import { inheritRoles } from './inherit';
@@ -27,9 +30,6 @@ import {
   TaggedRoleView,
   viewRole,
 } from './role-view';
-import { hasRule } from '../../ledger/path-names';
-import { PRECONDITION_HEADERS, preconditions, tagIn, withTag } from '../../operation/preconditions';
-import { warned, withWarnings } from '../../operation/warnings';
 
 const PermissionInput = z.strictObject({
   type: RuleValue,
@@ -61,14 +61,13 @@ function setPermissions(
   const { engine, change, clock } = context;
   const keys = new Set(wanted.map(ruleKey));
   for (const held of permissionsOfRole(context, org, role))
-    if (!keys.has(ruleKey(held))) removeUnmanaged(context, held);
+    if (!keys.has(ruleKey(held))) change.rules.remove(held);
 
   return wanted.filter((rule) => {
     const held = engine.rules.get(rule);
     if (held && isLive(held, clock())) {
       const isSame = rule.expires_at === undefined || rule.expires_at === expiryOf(held);
       if (isSame || held.source === SOURCE.assets) return false;
-      removeUnmanaged(context, held);
     }
     change.rules.adopt(rule, SOURCE.api);
     return true;
@@ -95,7 +94,7 @@ export const putRole = command({
   output: TaggedRoleView.extend({ ...PreviewView.partial().shape, ...warned }),
   etag: tagIn,
   async run(context, { org, role, permissions, inherits, description, ...options }) {
-    const { change, residents } = context;
+    const { change, cached } = context;
     requireOrgRight(context, org, 'manage_roles');
     requireRoleAsRead(context, org, role, options);
     requireSegment('org', org, () => hasRule(context.engine.rules, { org }));
@@ -121,7 +120,7 @@ export const putRole = command({
     );
     if (inherits) await inheritRoles(context, org, subject, inherits);
     change.documents.set(ROLE, org, role, {
-      description: description ?? residents.get(ROLE, org, role)?.description,
+      description: description ?? cached.get(ROLE, org, role)?.description,
     });
     const shown = await commitAdministration(context, org, options);
     return { ...withTag(viewRole(context, org, role)), ...shown, ...withWarnings(warnings) };

@@ -1,9 +1,8 @@
 import { Problem } from '../../core/errors';
 import type { Engine } from '../../engine/engine';
-import { hasRule } from '../../ledger/path-names';
+import { hasRule } from '../../engine/engine';
 import type { WriteContext } from '../../operation/context';
 import type { Sourced } from '../../policy/rule';
-import { removeUnmanaged } from '../guards/commit-administration';
 
 /** Every rule of an org that names a subject, on either side. */
 export function rulesOnSubject({ rules }: Engine, org: string, subject: string): Sourced[] {
@@ -25,5 +24,5 @@ export function removeGroup(
   const rules = rulesOnSubject(context.engine, org, subject);
   if (rules.length === 0 && !isDescribed)
     throw new Problem('not_found', `The org has no ${subject}.`);
-  for (const rule of rules) removeUnmanaged(context, rule);
+  for (const rule of rules) context.change.rules.remove(rule);
 }

@@ -1,20 +1,20 @@
 import { z } from 'zod';
-import { ROLE } from '../../ledger/resident-kinds';
+import { quoted } from '../../core/text';
 import type { Context } from '../../operation/context';
+import { hasOrgRight, objectsSeen } from '../../operation/org-right';
+import {
+  Preconditions,
+  requirePreconditions,
+  tagged,
+  withTag,
+} from '../../operation/preconditions';
 import { sortRules } from '../../policy/files/write-csv';
 import { Name } from '../../policy/names';
 import { ANY, isLive, SOURCE, type Permission, type Sourced } from '../../policy/rule';
 import { Effect } from '../../policy/rule-schema';
 import { roleSubject } from '../../policy/subject';
+import { ROLE } from '../../tenancy/documents';
 import { liveMemberships, namesOf } from './memberships';
-import { quoted } from '../../core/text';
-import {
-  tagged,
-  Preconditions,
-  requirePreconditions,
-  withTag,
-} from '../../operation/preconditions';
-import { hasOrgRight, objectsSeen } from '../guards/org-right';
 import { isNamed } from './remove-group';
 
 export const roleAddress = { org: Name, role: Name };
@@ -64,7 +64,7 @@ export function viewRole(context: Context, org: string, name: string): z.output<
   );
   return {
     name,
-    description: context.residents.get(ROLE, org, name)?.description,
+    description: context.cached.get(ROLE, org, name)?.description,
     permissions: permissionsIn(org),
     global_permissions: permissionsIn(ANY),
     inherits: namesOf(inherited, 'role'),
@@ -73,8 +73,8 @@ export function viewRole(context: Context, org: string, name: string): z.output<
 
 export const TaggedRoleView = RoleView.extend(tagged);
 
-export function roleExists({ engine, residents }: Context, org: string, name: string): boolean {
-  const isDescribed = residents.get(ROLE, org, name) !== undefined;
+export function roleExists({ engine, cached }: Context, org: string, name: string): boolean {
+  const isDescribed = cached.get(ROLE, org, name) !== undefined;
   return isDescribed || [org, ANY].some((of) => isNamed(engine, of, roleSubject(name)));
 }
 

@@ -1,30 +1,30 @@
 import { z } from 'zod';
+import { Problem } from '../../core/errors';
+import { quoted } from '../../core/text';
 import type { Context } from '../../operation/context';
 import { command, instant, query } from '../../operation/operation';
+import { requireOrgRight } from '../../operation/org-right';
 import { pageFrom, pageOf, paging } from '../../operation/page';
+import {
+  IF_MATCH_HEADER,
+  ifMatch,
+  PRECONDITION_HEADERS,
+  Preconditions,
+  preconditions,
+  requirePreconditions,
+  tagged,
+  tagIn,
+  withTag,
+} from '../../operation/preconditions';
+import { warned, withWarnings } from '../../operation/warnings';
 import { Name } from '../../policy/names';
 import { teamSubject } from '../../policy/subject';
 import { commitAdministration } from '../guards/commit-administration';
-import { requireOrgRight } from '../guards/org-right';
 import { previewOptions, PreviewView } from '../rules/preview';
 import { groupNames } from './group-names';
 import { inheritRoles } from './inherit';
 import { GroupNames, liveMemberships, namesOf } from './memberships';
 import { isNamed, removeGroup } from './remove-group';
-import { Problem } from '../../core/errors';
-import { quoted } from '../../core/text';
-import {
-  tagged,
-  withTag,
-  Preconditions,
-  requirePreconditions,
-  tagIn,
-  PRECONDITION_HEADERS,
-  preconditions,
-  IF_MATCH_HEADER,
-  ifMatch,
-} from '../../operation/preconditions';
-import { warned, withWarnings } from '../../operation/warnings';
 
 const teamAddress = { org: Name, team: Name };
 

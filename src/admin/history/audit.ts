@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { query } from '../../operation/operation';
+import { requireOrgRight } from '../../operation/org-right';
 import { pageOf } from '../../operation/page';
 import { Name } from '../../policy/names';
-import { requireOrgRight } from '../guards/org-right';
 import { ChangeView } from './change-view';
 import { historyFields, pageOfChanges } from './page-of-changes';
 

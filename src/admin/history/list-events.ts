@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { NO_ORG } from '../../ledger/resident-kinds';
+import { NO_ORG } from '../../auth/key-record';
 import type { ReadContext } from '../../operation/context';
 import { query } from '../../operation/operation';
+import { requireOrgRight } from '../../operation/org-right';
 import { cutPage, pageOf, paging, positionIn, type Page } from '../../operation/page';
 import { Name, RuleValue } from '../../policy/names';
 import { EVENT_KIND, EVENT_LABEL, EventType, SecurityEvent } from '../../security/event';
-import { requireOrgRight } from '../guards/org-right';
 
 const fields = {
   type: EventType.optional(),

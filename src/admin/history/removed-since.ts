@@ -3,20 +3,20 @@ import { entryOf } from '../../core/collections';
 import { inSlices } from '../../core/slices';
 import { quoted } from '../../core/text';
 import type { Engine } from '../../engine/engine';
-import { SETTINGS, PROFILE, ROLE, Settings } from '../../ledger/resident-kinds';
 import type { WriteContext } from '../../operation/context';
 import {
+  isLive,
+  lastEnd,
+  Membership,
+  Permission,
   Rule,
   ruleKey,
-  lastEnd,
   SEPARATOR,
-  Permission,
-  Membership,
-  isLive,
 } from '../../policy/rule';
 import { prefixOf } from '../../policy/rule-mistake';
-import { userSubject, roleSubject } from '../../policy/subject';
+import { roleSubject, userSubject } from '../../policy/subject';
 import type { Change } from '../../store/change';
+import { PROFILE, ROLE, SETTINGS, Settings } from '../../tenancy/documents';
 import { rulesOnSubject } from '../groups/remove-group';
 
 /** What one change did to the rules that name one subject. */

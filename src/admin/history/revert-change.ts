@@ -9,10 +9,10 @@ import { command } from '../../operation/operation';
 import { Revision } from '../../operation/revision';
 import { casbinValues, isOfOrg, ruleKey, sameTerms, SOURCE, type Rule } from '../../policy/rule';
 import type { Change } from '../../store/change';
+import { UPGRADE } from '../../tenancy/upgrade-shares';
 import { changeOptions, changeRules, RuleChangeView } from '../rules/rule-change';
-import { homelessShare } from './share-conflict';
-import { UPGRADE } from '../../ledger/upgrade-shares';
 import { removedSince } from './removed-since';
+import { homelessShare } from './share-conflict';
 
 function cannot(why: string): Problem {
   return new Problem('conflict', `The change cannot be reverted: ${why}.`);

@@ -1,12 +1,12 @@
-import { groupBy } from '../../core/collections';
-import { LIMITS } from '../../core/limits';
 import { AssetType, refKey } from '../../assets/asset';
 import { loadAssets } from '../../assets/load-assets';
-import { partnersOf } from '../../ledger/partners';
+import { groupBy } from '../../core/collections';
+import { LIMITS } from '../../core/limits';
 import type { WriteContext } from '../../operation/context';
 import { membershipBehind, SOURCE, type Permission, type Sourced } from '../../policy/rule';
 import { isContainerType, prefixOf } from '../../policy/rule-mistake';
 import type { Change } from '../../store/change';
+import { partnersOf } from '../../tenancy/partners';
 
 /** A share that the change removed, and that later changes have left no place for. */
 export async function homelessShare(
@@ -44,7 +44,7 @@ export async function homelessShare(
       const needed = membershipBehind(share);
       if (!asItWas(refKey(item))) return true;
       if (needed) {
-        const homes = [org, ...partnersOf(context.residents, org)];
+        const homes = [org, ...partnersOf(context.cached, org)];
         return !homes.includes(needed.org) || !after.isMember(needed.user, needed.org);
       }
       return (

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { invalidField } from '../../core/errors';
 import type { Context } from '../../operation/context';
+import { requireOrgRight } from '../../operation/org-right';
 import { resuming, subscription } from '../../operation/subscription';
 import { Name } from '../../policy/names';
-import { requireOrgRight } from '../guards/org-right';
 import { viewChange } from './change-view';
 
 export const subscribeChanges = subscription({

@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { newApiKey } from '../../auth/api-key';
 import { PERSONAL_SCOPES, type Caller } from '../../auth/caller';
+import { KEY, NO_ORG, Scope, type KeyRecord } from '../../auth/key-record';
 import { timestamp } from '../../core/clock';
 import { invalidField, Problem } from '../../core/errors';
 import { listOf } from '../../core/list-of';
 import { Time } from '../../core/time';
-import { KEY, NO_ORG, Scope, type KeyRecord } from '../../ledger/resident-kinds';
 import { command } from '../../operation/operation';
 import { Id, Name, RuleValue } from '../../policy/names';
 import { KeyView, viewKey } from './key-view';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { KEY, NO_ORG } from '../../auth/key-record';
 import { Problem } from '../../core/errors';
-import { KEY, NO_ORG } from '../../ledger/resident-kinds';
 import { command } from '../../operation/operation';
 import { RuleValue } from '../../policy/names';
 import { isVisibleTo } from './key-view';
@@ -13,8 +13,8 @@ export const deleteKey = command({
   confinesItself: true,
   input: z.strictObject({ id: RuleValue }),
   output: z.void(),
-  async run({ caller, residents, change }, { id }) {
-    const record = residents.get(KEY, NO_ORG, id);
+  async run({ caller, cached, change }, { id }) {
+    const record = cached.get(KEY, NO_ORG, id);
     // The id is not repeated, in case a whole key was given in its place.
     if (!record || !isVisibleTo(caller, record))
       throw new Problem('not_found', 'There is no key with that id.');

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Caller } from '../../auth/caller';
-import { KeyRecord } from '../../ledger/resident-kinds';
+import { KeyRecord } from '../../auth/key-record';
 
 export const KeyView = KeyRecord.omit({ digest: true })
   .extend({ id: z.string() })

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { KEY, NO_ORG } from '../../ledger/resident-kinds';
+import { KEY, NO_ORG } from '../../auth/key-record';
 import { instant } from '../../operation/operation';
 import { pageFrom, pageOf, paging } from '../../operation/page';
 import { isVisibleTo, KeyView, viewKey } from './key-view';
@@ -12,10 +12,8 @@ export const listKeys = instant({
   confinesItself: true,
   input: z.strictObject(paging),
   output: pageOf(KeyView),
-  run({ caller, residents }, paged) {
-    const keys = [...residents.all(KEY, NO_ORG)].filter(([, record]) =>
-      isVisibleTo(caller, record),
-    );
+  run({ caller, cached }, paged) {
+    const keys = [...cached.all(KEY, NO_ORG)].filter(([, record]) => isVisibleTo(caller, record));
     const page = pageFrom(keys, paged, ([id, { created_at }]) => created_at + id);
     return { ...page, data: page.data.map(([id, record]) => viewKey(id, record)) };
   },

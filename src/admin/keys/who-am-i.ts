@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { Scope } from '../../ledger/resident-kinds';
+import { hasScope } from '../../auth/caller';
+import { Scope } from '../../auth/key-record';
+import { compareText } from '../../core/text';
 import type { Context } from '../../operation/context';
 import { instant } from '../../operation/operation';
-import { hasScope } from '../../auth/caller';
-import { compareText } from '../../core/text';
 import { userSubject } from '../../policy/subject';
 
 const name = z.string().optional();

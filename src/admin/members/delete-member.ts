@@ -1,13 +1,13 @@
 import { z } from 'zod';
-import { PROFILE } from '../../ledger/resident-kinds';
 import { command } from '../../operation/operation';
-import { isLive, isNamedSource } from '../../policy/rule';
+import { requireOrgRight } from '../../operation/org-right';
+import { IF_MATCH_HEADER, ifMatch } from '../../operation/preconditions';
+import { isLive } from '../../policy/rule';
 import { userSubject } from '../../policy/subject';
-import { commitAdministration, removeUnmanaged } from '../guards/commit-administration';
-import { requireOrgRight } from '../guards/org-right';
+import { PROFILE } from '../../tenancy/documents';
+import { commitAdministration } from '../guards/commit-administration';
 import { previewOptions, PreviewView } from '../rules/preview';
 import { memberAddress, notAMember, requireMemberAsRead } from './member-view';
-import { IF_MATCH_HEADER, ifMatch } from '../../operation/preconditions';
 
 export const deleteMember = command({
   name: 'members.delete',
@@ -19,17 +19,17 @@ export const deleteMember = command({
   input: z.strictObject({ ...memberAddress, ...ifMatch, ...previewOptions }),
   output: PreviewView.optional(),
   async run(context, { org, user, ...options }) {
-    const { engine, residents, change, clock } = context;
+    const { engine, cached, change, clock } = context;
     requireOrgRight(context, org, 'manage_members');
     requireMemberAsRead(context, org, user, options);
     const subject = userSubject(user);
     for (const rule of engine.rules.find({ kind: 'membership', org, subject })) {
-      if (isLive(rule, clock())) removeUnmanaged(context, rule);
+      if (isLive(rule, clock())) change.rules.remove(rule);
     }
     for (const rule of engine.rules.find({ kind: 'permission', org, subject })) {
-      if (rule.effect === 'allow' && !isNamedSource(rule.source)) change.rules.remove(rule);
+      if (rule.effect === 'allow') change.rules.removeUnlessManaged(rule);
     }
-    if (change.rules.counts().removed === 0 && !residents.get(PROFILE, org, user)) {
+    if (change.rules.counts().removed === 0 && !cached.get(PROFILE, org, user)) {
       throw notAMember(user);
     }
     change.documents.set(PROFILE, org, user, undefined);

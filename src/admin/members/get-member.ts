@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { instant } from '../../operation/operation';
+import { requireOrgRight } from '../../operation/org-right';
 import { tagIn, withTag } from '../../operation/preconditions';
-import { requireOrgRight } from '../guards/org-right';
-import { memberAddress, TaggedMemberView, notAMember, viewMember } from './member-view';
+import { memberAddress, notAMember, TaggedMemberView, viewMember } from './member-view';
 
 export const getMember = instant({
   name: 'members.get',

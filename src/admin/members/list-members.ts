@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { folded } from '../../core/text';
-import { PROFILE } from '../../ledger/resident-kinds';
 import { query } from '../../operation/operation';
+import { requireOrgRight } from '../../operation/org-right';
 import { pageOf, paging } from '../../operation/page';
 import { Name, RuleValue } from '../../policy/names';
 import { nameIn } from '../../policy/subject';
-import { requireOrgRight } from '../guards/org-right';
+import { PROFILE } from '../../tenancy/documents';
 import { MemberView, viewMember } from './member-view';
 
 export const listMembers = query({
@@ -20,11 +20,11 @@ export const listMembers = query({
   }),
   output: pageOf(MemberView),
   async run(context, { org, q, ...paged }) {
-    const { engine, residents, services } = context;
+    const { engine, cached, services } = context;
     requireOrgRight(context, org, 'read');
     const sought = q && folded(q);
     const matches = (user: string): boolean => {
-      const { name = '', email = '' } = residents.get(PROFILE, org, user) ?? {};
+      const { name = '', email = '' } = cached.get(PROFILE, org, user) ?? {};
       return !sought || [user, name, email].some((text) => folded(text).includes(sought));
     };
     function* candidates(): Generator<string | undefined> {

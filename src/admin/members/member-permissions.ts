@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { query } from '../../operation/operation';
+import { objectsSeen, requireOrgRight } from '../../operation/org-right';
 import { pageFrom, pageOf, paging } from '../../operation/page';
-import { OWN, ANY, ruleKey } from '../../policy/rule';
+import { ANY, OWN, ruleKey } from '../../policy/rule';
 import { Effect } from '../../policy/rule-schema';
 import { STANDING } from '../../policy/subject';
 import { namesOf } from '../groups/memberships';
-import { objectsSeen, requireOrgRight } from '../guards/org-right';
 import { memberAddress } from './member-view';
 
 const HeldView = z.object({

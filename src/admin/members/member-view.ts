@@ -1,19 +1,19 @@
 import { z } from 'zod';
 import { timestamp } from '../../core/clock';
-import { compareText, quoted } from '../../core/text';
-import { PROFILE } from '../../ledger/resident-kinds';
-import type { Context } from '../../operation/context';
-import { Id, Name } from '../../policy/names';
-import { userSubject } from '../../policy/subject';
-import { liveMemberships, namesOf } from '../groups/memberships';
 import { Problem } from '../../core/errors';
+import { compareText, quoted } from '../../core/text';
+import type { Context } from '../../operation/context';
 import {
-  tagged,
   Preconditions,
   requirePreconditions,
+  tagged,
   withTag,
 } from '../../operation/preconditions';
+import { Id, Name } from '../../policy/names';
 import { lastEnd } from '../../policy/rule';
+import { userSubject } from '../../policy/subject';
+import { PROFILE } from '../../tenancy/documents';
+import { liveMemberships, namesOf } from '../groups/memberships';
 
 export const memberAddress = { org: Name, user: Id };
 
@@ -42,7 +42,7 @@ export function viewMember(context: Context, org: string, user: string): MemberV
   const end = lastEnd(held);
   return {
     user,
-    ...context.residents.get(PROFILE, org, user),
+    ...context.cached.get(PROFILE, org, user),
     roles: namesOf(groups, 'role'),
     teams: namesOf(groups, 'team'),
     ends_at: Number.isFinite(end) ? timestamp(end) : null,

@@ -3,18 +3,17 @@ import { timestamp } from '../../core/clock';
 import { invalidField } from '../../core/errors';
 import { Time } from '../../core/time';
 import { command } from '../../operation/operation';
+import { requireOrgRight } from '../../operation/org-right';
 import { IF_MATCH_HEADER, ifMatch, tagIn } from '../../operation/preconditions';
+import { warned, withWarnings } from '../../operation/warnings';
 import { Email } from '../../policy/email';
 import { RuleValue } from '../../policy/names';
 import { endOf, lastEnd } from '../../policy/rule';
 import { userSubject } from '../../policy/subject';
 import { GroupNames, liveMemberships, setGroups } from '../groups/memberships';
-import { removeUnmanaged } from '../guards/commit-administration';
-import { requireOrgRight } from '../guards/org-right';
 import { previewOptions } from '../rules/preview';
 import { memberAddress, notAMember, requireMemberAsRead } from './member-view';
 import { SavedMember, saveMember } from './save-member';
-import { warned, withWarnings } from '../../operation/warnings';
 
 export const patchMember = command({
   name: 'members.patch',
@@ -55,7 +54,7 @@ export const patchMember = command({
     // First, so that setting the groups then takes away any of these that is not to stay.
     for (const rule of ends_at === undefined ? [] : held) {
       if (rule.expires_at === expires_at) continue;
-      removeUnmanaged(context, rule);
+
       change.rules.adopt({ ...rule, expires_at }, rule.source);
     }
     if (roles) setGroups(context, { org, subject, expires_at }, 'role', roles);

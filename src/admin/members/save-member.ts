@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { invalidField, Problem } from '../../core/errors';
-import type { WriteContext } from '../../operation/context';
 import { folded, quoted } from '../../core/text';
-import { PROFILE } from '../../ledger/resident-kinds';
+import type { WriteContext } from '../../operation/context';
 import { withTag } from '../../operation/preconditions';
+import { PROFILE } from '../../tenancy/documents';
 import { commitAdministration } from '../guards/commit-administration';
-import { PreviewView, PreviewOptions } from '../rules/preview';
+import { PreviewOptions, PreviewView } from '../rules/preview';
 import { TaggedMemberView, viewMember } from './member-view';
 
 export const SavedMember = TaggedMemberView.extend(PreviewView.partial().shape);
@@ -18,13 +18,13 @@ interface ProfileEdit {
 
 /** An email is unique among an org's members. A former member gives theirs up. */
 function claimEmail(context: WriteContext, org: string, user: string, email: string): void {
-  const { engine, residents, change } = context;
-  const holder = residents.idByTerm(PROFILE, org, folded(email));
+  const { engine, cached, change } = context;
+  const holder = cached.idByLookupKey(PROFILE, org, folded(email));
   if (holder === undefined || holder === user) return;
   if (engine.isMember(holder, org)) {
     throw new Problem('conflict', `Another member already has the email ${quoted(email)}.`);
   }
-  change.documents.set(PROFILE, org, holder, { name: residents.get(PROFILE, org, holder)?.name });
+  change.documents.set(PROFILE, org, holder, { name: cached.get(PROFILE, org, holder)?.name });
 }
 
 /** Finishes a change in which a member's roles and teams have been set. */
@@ -35,13 +35,13 @@ export async function saveMember(
   edit: ProfileEdit,
   options: PreviewOptions,
 ): Promise<z.output<typeof SavedMember>> {
-  const { residents, change } = context;
+  const { cached, change } = context;
   if (!(await change.preview()).isMember(user, org)) {
     throw invalidField('roles', 'a member needs at least one role or team');
   }
   if (edit.email) claimEmail(context, org, user, edit.email);
   if (edit.email !== undefined || edit.name !== undefined) {
-    const known = residents.get(PROFILE, org, user);
+    const known = cached.get(PROFILE, org, user);
     const { email = known?.email, name = known?.name } = edit;
     change.documents.set(PROFILE, org, user, {
       email: email ?? undefined,

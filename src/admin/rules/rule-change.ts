@@ -4,9 +4,9 @@ import { LIMITS } from '../../core/limits';
 import { textUpTo } from '../../core/text';
 import type { WriteContext } from '../../operation/context';
 import { Revision, RevisionView } from '../../operation/revision';
-import { preview, previewOptions, PreviewView } from './preview';
 import { warned, withWarnings } from '../../operation/warnings';
-import { Rule, casbinValues } from '../../policy/rule';
+import { casbinValues, Rule } from '../../policy/rule';
+import { preview, previewOptions, PreviewView } from './preview';
 
 /** The input fields of every operation that edits rules directly. */
 export const changeOptions = {
@@ -43,6 +43,7 @@ export async function changeRules(
     throw new Problem('precondition_failed', `The revision is ${revision}, not ${if_revision}.`);
   }
   change.note = note;
+  change.rules.allowManagedEdits();
   const warnings: string[] = [];
   await edit((warning) => warnings.push(warning));
   const shown = dry_run ? await preview(context, skip_access) : undefined;

@@ -3,22 +3,22 @@ import { rangeFault, within } from '../../auth/addresses';
 import { invalidField, Problem } from '../../core/errors';
 import { LIMITS } from '../../core/limits';
 import { listOf } from '../../core/list-of';
-import { endSharesBetween } from '../../ledger/end-shares';
-import { partnersOf } from '../../ledger/partners';
-import { SETTINGS } from '../../ledger/resident-kinds';
+import { hasRule } from '../../engine/engine';
 import type { Context } from '../../operation/context';
 import { command, instant } from '../../operation/operation';
-import { Name, requireSegment, textWithout } from '../../policy/names';
-import { requireOrgRight } from '../guards/org-right';
-import { hasRule } from '../../ledger/path-names';
+import { requireOrgRight } from '../../operation/org-right';
 import {
-  tagged,
-  withTag,
-  tagIn,
   IF_MATCH_HEADER,
   ifMatch,
   requirePreconditions,
+  tagged,
+  tagIn,
+  withTag,
 } from '../../operation/preconditions';
+import { Name, requireSegment, textWithout } from '../../policy/names';
+import { SETTINGS } from '../../tenancy/documents';
+import { endSharesBetween } from '../../tenancy/end-shares';
+import { partnersOf } from '../../tenancy/partners';
 
 const SettingsView = z
   .object({
@@ -29,9 +29,9 @@ const SettingsView = z
   })
   .meta({ id: 'Settings' });
 
-function viewSettings({ residents }: Context, org: string): z.output<typeof SettingsView> {
-  const { ip_allowlist = [], partners = [] } = residents.get(SETTINGS, org, org) ?? {};
-  return withTag({ ip_allowlist, partners, active_partners: partnersOf(residents, org) });
+function viewSettings({ cached }: Context, org: string): z.output<typeof SettingsView> {
+  const { ip_allowlist = [], partners = [] } = cached.get(SETTINGS, org, org) ?? {};
+  return withTag({ ip_allowlist, partners, active_partners: partnersOf(cached, org) });
 }
 
 export const getSettings = instant({
@@ -67,7 +67,7 @@ export const putSettings = command({
   output: SettingsView,
   etag: tagIn,
   async run(context, { org, ...given }) {
-    const { caller, engine, residents, change } = context;
+    const { caller, engine, cached, change } = context;
     requireOrgRight(context, org, 'manage_settings');
     const present = viewSettings(context, org);
     requirePreconditions(given, "org's settings", () => present);
@@ -88,7 +88,7 @@ export const putSettings = command({
 
     const isEmpty = ip_allowlist.length + partners.length === 0;
     change.documents.set(SETTINGS, org, org, isEmpty ? undefined : { ip_allowlist, partners });
-    const ending = { before: engine, after: engine, residents, edits: change.rules };
+    const ending = { before: engine, after: engine, cached, edits: change.rules };
     for (const former of present.active_partners) {
       if (!partners.includes(former)) await endSharesBetween(ending, org, former);
     }

@@ -58,7 +58,7 @@ export async function serveRoute(
     responder.problem(response, error);
   }
   const ms = performance.now() - started;
-  runtime.services.meters.timeRequest(operation.name, response.statusCode, ms);
+  runtime.services.metrics.timeRequest(operation.name, response.statusCode, ms);
   if (operation.access === 'decision') return;
   // The operation's name, not the URL or headers, which hold what callers typed.
   const fields = { operation: operation.name, status: response.statusCode, ms: Math.round(ms) };

@@ -170,7 +170,7 @@ export class Session implements Line {
 
     const started = performance.now();
     const report = (status: number) =>
-      runtime.services.meters.timeRequest(route, status, performance.now() - started);
+      runtime.services.metrics.timeRequest(route, status, performance.now() - started);
     try {
       if (min_revision > runtime.ledger.revision) await runtime.ledger.reach(min_revision);
       admit(runtime, operation, caller, caller.org ?? orgIn(payload));

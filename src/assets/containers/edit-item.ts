@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import { invalidField } from '../../core/errors';
+import { Time } from '../../core/time';
 import { command } from '../../operation/operation';
+import { IF_MATCH_HEADER } from '../../operation/preconditions';
 import { Id } from '../../policy/names';
 import { CONTAINS, type ContainerType } from '../../policy/rule-mistake';
 import { AssetType, refKey, type Asset, type AssetRef } from '../asset';
@@ -10,11 +12,8 @@ import { openAsset } from '../open-asset';
 import { reviseAsset } from '../revise-asset';
 import { etagOf, typedFor, type OperationFor } from '../typed-for';
 import { viewWhole } from '../view-whole';
-import { endInheritance, startInheritance } from './inheritance';
+import { inheritedGrant, startInheritance } from './inheritance';
 import { setItems } from './set-items';
-import { IF_MATCH_HEADER } from '../../operation/preconditions';
-import { refuseManaged } from '../sharing/withdraw-shares';
-import { Time } from '../../core/time';
 
 const address = z.strictObject({ ...assetEdit, asset_type: AssetType, item_id: Id });
 const input = address.extend({
@@ -67,8 +66,7 @@ export function putItem<Kind extends AssetKind>(
           setItems(context, next, items),
         );
         if (inherit_access === true) await startInheritance(context, container, item, expires_at);
-        const staying = inherit_access === false && endInheritance(context, container, item);
-        if (staying) refuseManaged(context, [staying]);
+        if (inherit_access === false) context.change.rules.remove(inheritedGrant(container, item));
         await context.change.commit();
         return viewWhole(context, kind, revised);
       },

@@ -1,14 +1,14 @@
 import type { WriteContext } from '../../operation/context';
-import { endOf, isNamedSource, SOURCE, Sourced, type Permission } from '../../policy/rule';
+import { endOf, SOURCE, type Permission } from '../../policy/rule';
 import { INHERITED } from '../../policy/rule-mistake';
 import type { Asset, AssetRef } from '../asset';
 import { requireRight } from '../rights';
 import { containerSubject } from '../rules-naming';
 import { requireGrantable, requireWhatIsPassedOn } from '../sharing/grant-no-more';
 import { shareRule } from '../sharing/shares';
-import { refuseManaged } from '../sharing/withdraw-shares';
 
-function grantOf(container: Asset, item: AssetRef, expiresAt?: string): Permission {
+/** The rule through which those who may read a container may view one of its items. */
+export function inheritedGrant(container: Asset, item: AssetRef, expiresAt?: string): Permission {
   const address = { ...item, org: container.org };
   return shareRule(address, containerSubject(container), INHERITED, expiresAt);
 }
@@ -23,22 +23,9 @@ export async function startInheritance(
   const address = { ...item, org: container.org };
   requireRight(context, address, 'share');
   requireGrantable(context, address, INHERITED, expiresAt);
-  const grant = grantOf(container, item, expiresAt);
+  const grant = inheritedGrant(container, item, expiresAt);
   const held = context.engine.rules.get(grant);
   if (held && endOf(held) === endOf(grant)) return;
   if (!held || endOf(held) < endOf(grant)) await requireWhatIsPassedOn(context, address, expiresAt);
-  if (held && isNamedSource(held.source)) refuseManaged(context, [held]);
   context.change.rules.add(grant, SOURCE.assets);
-}
-
-/** Returns the grant if it stays, because a named source holds it. */
-export function endInheritance(
-  context: WriteContext,
-  container: Asset,
-  item: AssetRef,
-): Sourced<Permission> | undefined {
-  const grant = context.engine.rules.get(grantOf(container, item));
-  if (grant && isNamedSource(grant.source)) return grant;
-  if (grant) context.change.rules.remove(grant);
-  return undefined;
 }

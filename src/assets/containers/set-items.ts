@@ -4,7 +4,7 @@ import type { WriteContext } from '../../operation/context';
 import { itemOf, refKey, type Asset, type AssetRef, type Content } from '../asset';
 import { loadAssets, loadItems } from '../load-assets';
 import { absent, unreadable, whichMay } from '../rights';
-import { endInheritance } from './inheritance';
+import { inheritedGrant } from './inheritance';
 
 /**
  * Makes a container's items exactly these. Each one that is new needs `read`, and each one that
@@ -22,7 +22,9 @@ export async function setItems(
   if (wanted.size > LIMITS.itemsPerContainer) {
     throw new Problem('too_large', `A container holds at most ${LIMITS.itemsPerContainer} items.`);
   }
-  for (const [key, item] of held) if (!wanted.has(key)) endInheritance(context, container, item);
+  for (const [key, item] of held) {
+    if (!wanted.has(key)) context.change.rules.removeUnlessManaged(inheritedGrant(container, item));
+  }
 
   // All are read when any arrives, which refuses a container that would be too bulky to show.
   const hasArrivals = [...wanted.keys()].some((key) => !held.has(key));

@@ -6,6 +6,7 @@ import { textUpTo } from '../../core/text';
 import { Time } from '../../core/time';
 import type { WriteContext } from '../../operation/context';
 import { command } from '../../operation/operation';
+import { IF_MATCH_HEADER } from '../../operation/preconditions';
 import { SOURCE } from '../../policy/rule';
 import { STANDING } from '../../policy/subject';
 import { named, type Asset } from '../asset';
@@ -15,10 +16,9 @@ import type { AssetKind } from '../kinds/kind';
 import { openAsset } from '../open-asset';
 import { requireGrantable } from '../sharing/grant-no-more';
 import { shareRule } from '../sharing/shares';
-import { refuseManaged, withdrawShares } from '../sharing/withdraw-shares';
+import { withdrawShares } from '../sharing/withdraw-shares';
 import type { OperationFor } from '../typed-for';
 import { LinkView, viewLink } from './link-view';
-import { IF_MATCH_HEADER } from '../../operation/preconditions';
 
 const address = z.strictObject(assetEdit);
 const input = address.extend({
@@ -28,7 +28,7 @@ const input = address.extend({
 
 /** Ends the present link. The hash lives on the asset, outside its versions and the history. */
 function replaceLink(context: WriteContext, asset: Asset, hash: string | undefined): void {
-  refuseManaged(context, withdrawShares(context, asset, new Set([STANDING.anyone, STANDING.link])));
+  withdrawShares(context, asset, new Set([STANDING.anyone, STANDING.link]));
   if (hash === asset.link_password) return;
   context.change.documents.put(documentOf({ ...asset, link_password: hash }));
 }

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { invalidField, Problem } from '../../core/errors';
-import { mayHoldShares } from '../../ledger/partners';
 import { resuming, subscription } from '../../operation/subscription';
 import { Id, Name } from '../../policy/names';
+import { mayHoldShares } from '../../tenancy/partners';
 import { AssetType } from '../asset';
 import { requireHistory } from '../history/versions';
 import { openAsset } from '../open-asset';
@@ -25,7 +25,7 @@ export const subscribeAssets = subscription({
     if (!context.engine.isStandard)
       throw new Problem('not_supported', 'Subscribing to assets needs the standard model.');
     if (id === undefined) {
-      if (mayHoldShares(context.engine, context.residents, userOf(context), org))
+      if (mayHoldShares(context.engine, context.cached, userOf(context), org))
         return orgFeed(org, type, after, context.revision);
       throw new Problem('forbidden', "Following a whole org is for its members and its partners'.");
     }

@@ -4,7 +4,7 @@ import { JsonObject } from '../../core/json-object';
 import { LIMITS } from '../../core/limits';
 import type { ReadContext } from '../../operation/context';
 import { query } from '../../operation/operation';
-import type { Table } from '../../store/postgres/data-sources';
+import type { Table } from '../../warehouse/table';
 import type { Asset } from '../asset';
 import { assetAddress } from '../fields';
 import { LINK_PASSWORD_HEADER, linkPassword, requireSamePassword, visit } from '../links/visit';

@@ -3,7 +3,7 @@ import { Problem } from '../../core/errors';
 import { isObject, type JsonObject } from '../../core/json-object';
 import { LIMITS } from '../../core/limits';
 import type { ReadContext, WriteContext } from '../../operation/context';
-import type { Table } from '../../store/postgres/data-sources';
+import type { Table } from '../../warehouse/table';
 import { named, type Asset } from '../asset';
 import { partId, partOf } from '../asset-document';
 import { setOrigin } from './data-origin';

@@ -1,22 +1,22 @@
 import { z } from 'zod';
+import { LIMITS } from '../../core/limits';
+import { listOf } from '../../core/list-of';
+import { Sight } from '../../engine/sight';
 import { command } from '../../operation/operation';
-import { ANY, isNamedSource } from '../../policy/rule';
+import { IF_MATCH_HEADER } from '../../operation/preconditions';
+import { textWithout } from '../../policy/names';
+import { ANY } from '../../policy/rule';
+import { CONTAINS, subjectFault } from '../../policy/rule-mistake';
 import { STANDING } from '../../policy/subject';
 import { assetEdit } from '../fields';
 import type { AssetKind } from '../kinds/kind';
 import { openAsset } from '../open-asset';
+import { userOf } from '../rights';
 import type { OperationFor } from '../typed-for';
 import { keepLastOwner } from './keep-last-owner';
 import { recipientFields, subjectsOf } from './recipients';
 import { sharesOn } from './shares';
-import { refuseManaged, withdrawShares } from './withdraw-shares';
-import { IF_MATCH_HEADER } from '../../operation/preconditions';
-import { LIMITS } from '../../core/limits';
-import { listOf } from '../../core/list-of';
-import { Sight } from '../../engine/sight';
-import { textWithout } from '../../policy/names';
-import { CONTAINS, subjectFault } from '../../policy/rule-mistake';
-import { userOf } from '../rights';
+import { withdrawShares } from './withdraw-shares';
 
 /** How the sharing list names the containers that the caller may not see. */
 const HIDDEN = Object.keys(CONTAINS).map((type) => `${type}:${ANY}`);
@@ -54,17 +54,15 @@ export function deleteSharing<Kind extends AssetKind>(
       for (const { subject } of sharesOn(context.engine, asset)) {
         if (subjects.has(sight.shown(subject))) subjects.add(subject);
       }
-      const staying = withdrawShares(context, asset, subjects);
-      // Answering 204 for someone of whose access nothing can be revoked here would mislead.
+      // A managed share may stay beside one that is revoked. If it is all that a subject has, 204 would mislead.
       const revocable = new Set(
-        sharesOn(context.engine, asset).flatMap(({ subject, source }) =>
-          isNamedSource(source) ? [] : subject,
-        ),
+        sharesOn(context.engine, asset)
+          .filter(
+            (share) => context.engine.isInForce(share) && !context.change.rules.isManaged(share),
+          )
+          .map(({ subject }) => subject),
       );
-      refuseManaged(
-        context,
-        staying.filter(({ subject }) => !revocable.has(subject)),
-      );
+      withdrawShares(context, asset, subjects, ({ subject }) => revocable.has(subject));
       await keepLastOwner(context, asset);
       await context.change.commit();
     },

@@ -4,9 +4,13 @@ import { quoted } from '../../core/text';
 import { Time } from '../../core/time';
 import type { Context } from '../../operation/context';
 import { command } from '../../operation/operation';
+import { IF_MATCH_HEADER } from '../../operation/preconditions';
+import { warned, withWarnings } from '../../operation/warnings';
+import { Name } from '../../policy/names';
 import { endOf, ruleKey, SOURCE } from '../../policy/rule';
 import { prefixOf } from '../../policy/rule-mistake';
 import { nameIn, STANDING } from '../../policy/subject';
+import { AssetAddress } from '../asset';
 import { assetEdit } from '../fields';
 import type { AssetKind } from '../kinds/kind';
 import { openAsset } from '../open-asset';
@@ -22,12 +26,8 @@ import {
   subjectsOf,
 } from './recipients';
 import { ShareView, viewShares } from './share-view';
-import { shareRule, sharesOn } from './shares';
-import { refuseManaged, withdrawShares } from './withdraw-shares';
-import { IF_MATCH_HEADER } from '../../operation/preconditions';
-import { warned, withWarnings } from '../../operation/warnings';
-import { Name } from '../../policy/names';
-import { AssetAddress } from '../asset';
+import { shareRule, sharesOn, type Share } from './shares';
+import { withdrawShares } from './withdraw-shares';
 
 const input = z.strictObject({
   ...assetEdit,
@@ -140,16 +140,9 @@ export function putSharing<Kind extends AssetKind>(
       if (widensAudience(context, asset, subjects, expires_at))
         await requireWhatIsPassedOn(context, asset, expires_at);
 
-      const staying = withdrawShares(context, asset, subjects);
-      refuseManaged(
-        context,
-        staying.filter(({ action }) => ROLES.indexOf(action) > ROLES.indexOf(role)),
-      );
-      const managed = new Map(
-        staying
-          .filter((share) => context.engine.isInForce(share))
-          .map((share) => [ruleKey(share), share]),
-      );
+      const isNoHigher = ({ action }: Share) => ROLES.indexOf(action) <= ROLES.indexOf(role);
+      const staying = withdrawShares(context, asset, subjects, isNoHigher);
+      const managed = new Map(staying.map((share) => [ruleKey(share), share]));
       for (const subject of subjects) {
         const rule = {
           ...shareRule(asset, subject, role, expires_at),

@@ -1,17 +1,17 @@
 import type { z } from 'zod';
+import { groupBy } from '../../core/collections';
 import { invalidField, invalidInput, Problem, type Mistake } from '../../core/errors';
 import { LIMITS } from '../../core/limits';
 import { listOf } from '../../core/list-of';
 import { folded, quoted } from '../../core/text';
-import { partnersOf } from '../../ledger/partners';
-import { PROFILE } from '../../ledger/resident-kinds';
 import type { Context } from '../../operation/context';
 import { Email } from '../../policy/email';
 import { textWithout } from '../../policy/names';
 import { subjectFault } from '../../policy/rule-mistake';
 import { userSubject } from '../../policy/subject';
+import { PROFILE } from '../../tenancy/documents';
+import { partnersOf } from '../../tenancy/partners';
 import { isMember } from '../rights';
-import { groupBy } from '../../core/collections';
 
 export const recipientFields = {
   emails: listOf(Email, LIMITS.peoplePerShare).optional(),
@@ -28,15 +28,15 @@ export function mayShareExternally({ engine, caller }: Context, org: string): bo
 /** A guest of the org does not learn who belongs to its other partners. */
 export function knownPartners(context: Context, org: string): string[] {
   return isMember(context, org) || mayShareExternally(context, org)
-    ? partnersOf(context.residents, org)
+    ? partnersOf(context.cached, org)
     : [];
 }
 
 /** An email means the org's own member first, and otherwise any of its partners'. */
 function usersWith(context: Context, org: string, email: string): { user: string; home: string }[] {
-  const { engine, residents } = context;
+  const { engine, cached } = context;
   const memberOf = (home: string) => {
-    const user = residents.idByTerm(PROFILE, home, folded(email));
+    const user = cached.idByLookupKey(PROFILE, home, folded(email));
     return user !== undefined && engine.isMember(user, home) ? [{ user, home }] : [];
   };
   const own = memberOf(org);

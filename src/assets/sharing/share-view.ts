@@ -1,15 +1,15 @@
 import { z } from 'zod';
-import { partnersOf } from '../../ledger/partners';
-import { PROFILE } from '../../ledger/resident-kinds';
+import { isPublic } from '../../engine/decision';
+import { Sight } from '../../engine/sight';
 import type { Context } from '../../operation/context';
 import { endOf, SEPARATOR } from '../../policy/rule';
 import { nameIn } from '../../policy/subject';
+import { PROFILE } from '../../tenancy/documents';
+import { partnersOf } from '../../tenancy/partners';
 import type { AssetAddress } from '../asset';
 import { ROLES, userOf } from '../rights';
-import { sharesOn } from './shares';
-import { isPublic } from '../../engine/decision';
 import { knownPartners } from './recipients';
-import { Sight } from '../../engine/sight';
+import { sharesOn } from './shares';
 
 export const ShareView = z
   .object({
@@ -31,8 +31,8 @@ export function shareKey({ subject, role }: ShareView): string {
 
 /** The shares of an asset that are in force. Its public link is shown on the asset instead. */
 export function viewShares(context: Context, asset: AssetAddress): ShareView[] {
-  const { engine, residents } = context;
-  const partners = partnersOf(residents, asset.org);
+  const { engine, cached } = context;
+  const partners = partnersOf(cached, asset.org);
   const showsPartners = knownPartners(context, asset.org).length > 0;
   const sight = new Sight(engine, userOf(context), asset.org);
   const views = sharesOn(engine, asset)
@@ -42,7 +42,7 @@ export function viewShares(context: Context, asset: AssetAddress): ShareView[] {
       const user = nameIn(subject, 'user');
       const homes = [asset.org, ...(partner === undefined ? partners : [partner])];
       const home = user && homes.find((org) => engine.isMember(user, org));
-      const email = user && home && residents.get(PROFILE, home, user)?.email;
+      const email = user && home && cached.get(PROFILE, home, user)?.email;
       return {
         subject: sight.shown(subject),
         email,

@@ -4,8 +4,8 @@ import { backUp } from '../../store/backup/back-up';
 import { openExistingStore } from '../../store/open-store';
 import { printBackupResult } from '../backup-result';
 import { createLogger } from '../create-logger';
-import { STORE_SETTINGS } from '../local-runtime';
 import { withJson } from '../output';
+import { STORE_SETTINGS } from '../runtime-settings';
 import { addFlags, readSettings } from '../settings';
 import type { Terminal } from '../terminal';
 

@@ -1,20 +1,19 @@
+import { Command, InvalidArgumentError } from 'commander';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { Command, InvalidArgumentError } from 'commander';
 import { Problem } from '../../core/errors';
 import { builtinRules } from '../../policy/builtin';
 import { csvLine, sortRules } from '../../policy/files/write-csv';
 import { exactNameFault } from '../../policy/names';
 import type { Rule } from '../../policy/rule';
+import { compare } from '../../tools/import/compare';
+import { convert } from '../../tools/import/convert';
+import { Naming } from '../../tools/import/naming';
+import { applyPlan, isEmpty, planOf, type Plan } from '../../tools/plan/plan';
 import { connect, withServer } from '../connect';
-import { compare } from '../import/compare';
-import { convert } from '../import/convert';
 import { readInputs, type InputOptions } from '../import/inputs';
-import { Naming } from '../import/naming';
 import { reportLines, warningLines } from '../import/report';
 import { printResult, withJson } from '../output';
-import { applyPlan } from '../plan/apply-plan';
-import { isEmpty, planOf, type Plan } from '../plan/plan';
 import { planText } from '../plan/render';
 import type { Terminal } from '../terminal';
 

@@ -1,10 +1,12 @@
 import { Command } from 'commander';
+import { callLocally } from '../../app/call-locally';
+import { openRuntime } from '../../app/open-runtime';
 import type { Input, ItemOf } from '../../client';
 import { LIMITS } from '../../core/limits';
 import { silentLogger } from '../../core/logger';
 import type { Runtime } from '../../operation/runtime';
-import { callLocally, openLocalRuntime, RUNTIME_SETTINGS, STORE_SETTINGS } from '../local-runtime';
 import { printResult, withJson } from '../output';
+import { RUNTIME_SETTINGS, runtimeOptions, STORE_SETTINGS } from '../runtime-settings';
 import { addFlags, readSettings } from '../settings';
 import type { Terminal } from '../terminal';
 
@@ -44,10 +46,8 @@ export function keysCommand(terminal: Terminal): Command {
     work: (runtime: Runtime) => Promise<[value: unknown, lines: string[]]>,
   ): Command {
     return withJson(addFlags(command, STORE_SETTINGS)).action(async () => {
-      const runtime = await openLocalRuntime(
-        readSettings(RUNTIME_SETTINGS, command.opts(), terminal.environment),
-        silentLogger,
-      );
+      const settings = readSettings(RUNTIME_SETTINGS, command.opts(), terminal.environment);
+      const runtime = await openRuntime(await runtimeOptions(settings, silentLogger));
       printResult(terminal, command, ...(await work(runtime).finally(() => runtime.close())));
     });
   }

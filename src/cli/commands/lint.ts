@@ -1,9 +1,10 @@
 import { Command } from 'commander';
+import { counted } from '../../core/text';
 import { inspectPolicy } from '../../policy/files/read-policy';
 import { lint } from '../../policy/lint/lint';
 import { placeOf } from '../../policy/lint/warning';
-import { counted, printResult, withJson } from '../output';
-import { findPolicy } from '../policy-paths';
+import { findPolicy } from '../../tools/policy-paths';
+import { printResult, withJson } from '../output';
 import { EXIT, type Terminal } from '../terminal';
 
 export function lintCommand(terminal: Terminal): Command {

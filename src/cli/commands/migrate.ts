@@ -5,8 +5,8 @@ import { FORMAT, notWhole } from '../../store/format';
 import { migrateDown, migrateUp, type Migrated } from '../../store/migrate';
 import { withDatabase } from '../../store/open-store';
 import { createLogger } from '../create-logger';
-import { readStoreToChange, STORE_SETTINGS } from '../local-runtime';
 import { printResult, withJson } from '../output';
+import { readStoreToChange, STORE_SETTINGS } from '../runtime-settings';
 import { addFlags } from '../settings';
 import type { Terminal } from '../terminal';
 

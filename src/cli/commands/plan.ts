@@ -1,7 +1,7 @@
 import { Command } from 'commander';
+import { planOf } from '../../tools/plan/plan';
 import { connect } from '../connect';
 import { printResult } from '../output';
-import { planOf } from '../plan/plan';
 import { planLines, withPlanOptions, type PlanOptions } from '../plan/plan-options';
 import { readSoundPolicy } from '../sound-policy';
 import type { Terminal } from '../terminal';

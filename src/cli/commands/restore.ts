@@ -3,8 +3,8 @@ import { restore } from '../../store/backup/restore';
 import { withDatabase } from '../../store/open-store';
 import { printBackupResult } from '../backup-result';
 import { createLogger } from '../create-logger';
-import { readStoreToChange, STORE_SETTINGS } from '../local-runtime';
 import { withJson } from '../output';
+import { readStoreToChange, STORE_SETTINGS } from '../runtime-settings';
 import { addFlags } from '../settings';
 import type { Terminal } from '../terminal';
 

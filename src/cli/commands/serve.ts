@@ -1,14 +1,14 @@
-import cluster from 'node:cluster';
 import { Command } from 'commander';
-import type { OpenRuntime } from '../../api/open-runtime';
-import { startService, type Service } from '../../api/service';
+import cluster from 'node:cluster';
+import { fillDemo } from '../../app/fill-demo';
+import { openRuntime, OpenRuntime } from '../../app/open-runtime';
+import { startService, type Service } from '../../app/service';
+import { KEY, NO_ORG } from '../../auth/key-record';
 import type { Logger } from '../../core/logger';
-import { KEY, NO_ORG } from '../../ledger/resident-kinds';
 import { adminKeyFile, keepAdminKey } from '../admin-key';
 import { createLogger } from '../create-logger';
-import { demoLines } from '../demo/demo-lines';
-import { fillDemo } from '../demo/fill-demo';
-import { openLocalRuntime, RUNTIME_SETTINGS } from '../local-runtime';
+import { demoLines } from '../demo-lines';
+import { RUNTIME_SETTINGS, runtimeOptions } from '../runtime-settings';
 import { startWorkers } from '../serve/primary';
 import { runWorker } from '../serve/worker';
 import { addFlags, readSettings, type Settings } from '../settings';
@@ -39,7 +39,7 @@ async function prepare(
   settings: ServeSettings,
   logger: Logger,
 ): Promise<{ runtime: OpenRuntime; holdsDemo: boolean }> {
-  const runtime = await openLocalRuntime(settings, logger);
+  const runtime = await openRuntime(await runtimeOptions(settings, logger));
   try {
     return { runtime, holdsDemo: settings.demo && (await fillDemo(runtime)) };
   } catch (error) {
@@ -55,7 +55,7 @@ async function serveHere(runtime: OpenRuntime, settings: ServeSettings): Promise
     { store: store.description, revision: ledger.revision, rules: ledger.engine.rules.size },
     'started',
   );
-  if (settings.adminKey === undefined && ledger.residents.all(KEY, NO_ORG).size === 0) {
+  if (settings.adminKey === undefined && ledger.cached.all(KEY, NO_ORG).size === 0) {
     logger.warn({}, 'there is no key: set HASACCESS_ADMIN_KEY, or run hasaccess keys create');
   }
   return service;
@@ -82,7 +82,8 @@ async function serve(given: ServeSettings, terminal: Terminal): Promise<void> {
   const settings = keepsKey ? { ...given, adminKey: await keepAdminKey(given.dataDir) } : given;
   if (settings.workers > 1 && cluster.isWorker) {
     return runWorker(
-      () => openLocalRuntime(settings, logger),
+      async (otherWorkers) =>
+        openRuntime({ ...(await runtimeOptions(settings, logger)), otherWorkers }),
       (runtime) => serveHere(runtime, settings),
     );
   }

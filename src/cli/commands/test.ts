@@ -1,11 +1,11 @@
+import { Command } from 'commander';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { Command } from 'commander';
 import { Problem } from '../../core/errors';
+import { readCases } from '../../tools/policy-tests/read-cases';
+import { junitXml, reportLines } from '../../tools/policy-tests/report';
+import { runCases } from '../../tools/policy-tests/run-cases';
 import { printResult, withJson } from '../output';
-import { readCases } from '../policy-tests/read-cases';
-import { junitXml, reportLines } from '../policy-tests/report';
-import { runCases } from '../policy-tests/run-cases';
 import { readSoundPolicy } from '../sound-policy';
 import { EXIT, type Terminal } from '../terminal';
 

@@ -2,11 +2,11 @@ import { Command, InvalidArgumentError } from 'commander';
 import { systemClock } from '../../core/clock';
 import { packagePath } from '../../core/package-path';
 import { readText } from '../../policy/files/read-text';
-import { STORE_SETTINGS } from '../local-runtime';
+import { verifyStore, type Verdict } from '../../tools/verify/verify-store';
 import { printResult, withJson } from '../output';
+import { STORE_SETTINGS } from '../runtime-settings';
 import { addFlags, readSettings } from '../settings';
 import { EXIT, type Terminal } from '../terminal';
-import { verifyStore, type Verdict } from '../verify/verify-store';
 
 const VERIFY_SETTINGS = [...STORE_SETTINGS, 'model'] as const;
 const SAMPLE_SECONDS = 10;

@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
 import { Problem } from '../../core/errors';
 import { readText } from '../../policy/files/read-text';
-import { collectionAt, loadCollection, loadFile } from './load-policy';
-import { readOldModel } from './old-model';
-import type { OldPolicy } from './old-policy';
+import { collectionAt, loadCollection, loadFile } from '../../tools/import/load-policy';
+import { readOldModel } from '../../tools/import/old-model';
+import type { OldPolicy } from '../../tools/import/old-policy';
 
 export interface InputOptions {
   model?: string;

@@ -1,11 +1,10 @@
-import { quoted } from '../../core/text';
+import { counted, firstLines, quoted } from '../../core/text';
 import { lint } from '../../policy/lint/lint';
 import { placeOf } from '../../policy/lint/warning';
 import type { Rule } from '../../policy/rule';
-import { counted, firstLines } from '../output';
-import type { Comparison } from './compare';
-import type { Naming } from './naming';
-import type { OldPolicy } from './old-policy';
+import type { Comparison } from '../../tools/import/compare';
+import type { Naming } from '../../tools/import/naming';
+import type { OldPolicy } from '../../tools/import/old-policy';
 
 const NOTES_SHOWN = 50;
 

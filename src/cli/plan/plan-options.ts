@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
+import type { Plan } from '../../tools/plan/plan';
 import { withServer } from '../connect';
 import { withJson } from '../output';
-import type { Plan } from './plan';
 import { planMarkdown, planText } from './render';
 
 export interface PlanOptions {

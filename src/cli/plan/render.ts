@@ -1,6 +1,6 @@
 import { quoted } from '../../core/text';
-import { outlineOf } from './outline';
-import type { Plan } from './plan';
+import { outlineOf } from '../../tools/plan/outline';
+import type { Plan } from '../../tools/plan/plan';
 
 export function planText(plan: Plan): string[] {
   const { heading, rules, moreRules, sections } = outlineOf(plan);

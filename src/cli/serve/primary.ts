@@ -1,7 +1,7 @@
 import cluster, { type Worker } from 'node:cluster';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Service } from '../../api/service';
+import type { Service } from '../../app/service';
 import { ifInTime } from '../../core/deadline';
 import type { Logger } from '../../core/logger';
 import { Pending, type Ask, type FromPrimary, type FromWorker } from './worker-messages';

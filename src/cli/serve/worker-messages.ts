@@ -1,5 +1,5 @@
-/** What one worker may ask of them all: to reach a revision, or for their figures. */
-export type Ask = { about: 'revision'; revision: number } | { about: 'figures' };
+/** What one worker may ask of them all: to reach a revision, or for their metrics. */
+export type Ask = { about: 'revision'; revision: number } | { about: 'metrics' };
 
 export type FromWorker =
   | { type: 'ready'; url: string }

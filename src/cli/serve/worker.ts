@@ -1,35 +1,41 @@
 import cluster from 'node:cluster';
-import type { OpenRuntime } from '../../api/open-runtime';
-import type { Service } from '../../api/service';
+import type { OpenRuntime, OtherWorkers } from '../../app/open-runtime';
+import type { Service } from '../../app/service';
 import { messageOf } from '../../core/errors';
-import type { Figures } from '../../security/meters';
+import type { MetricValues } from '../../security/metrics';
 import { Pending, type Ask, type FromPrimary, type FromWorker } from './worker-messages';
 
 function tell(message: FromWorker): Promise<void> {
   return new Promise((resolve) => process.send?.(message, () => resolve()));
 }
 
-/** Makes the workers of one server look like one: none answers from before a write that another has acknowledged. */
-function joinOthers({ ledger, services: { meters } }: OpenRuntime): void {
+/** Asks the other workers, through the primary. */
+function connectToOthers(): OtherWorkers {
   const asked = new Pending<unknown[]>();
-  const askOthers = (ask: Ask) => asked.open((id) => void tell({ type: 'ask', id, ask }));
-  const answer = (ask: Ask): Promise<unknown> =>
-    ask.about === 'revision' ? ledger.reach(ask.revision) : meters.figures();
-
   process.on('message', (message: FromPrimary) => {
     if (message.type === 'answers') asked.settle(message.id, message.answers);
+  });
+  const askOthers = (ask: Ask) => asked.open((id) => void tell({ type: 'ask', id, ask }));
+  return {
+    reach: (revision) => askOthers({ about: 'revision', revision }),
+    metrics: async () => (await askOthers({ about: 'metrics' })).filter(Boolean) as MetricValues[],
+  };
+}
+
+function answerOthers({ ledger, services }: OpenRuntime): void {
+  const answer = (ask: Ask): Promise<unknown> =>
+    ask.about === 'revision' ? ledger.reach(ask.revision) : services.metrics.values();
+  process.on('message', (message: FromPrimary) => {
     if (message.type !== 'ask') return;
     void answer(message.ask)
       .catch(() => undefined)
       .then((value) => tell({ type: 'answer', id: message.id, answer: value }));
   });
-  ledger.beforeAcknowledging((revision) => askOthers({ about: 'revision', revision }));
-  meters.addTo(async () => (await askOthers({ about: 'figures' })).filter(Boolean) as Figures[]);
 }
 
 /** Serves until the primary says to stop. A failure to start is the primary's to report, once. */
 export async function runWorker(
-  open: () => Promise<OpenRuntime>,
+  open: (others: OtherWorkers) => Promise<OpenRuntime>,
   serve: (runtime: OpenRuntime) => Promise<Service>,
 ): Promise<void> {
   // A terminal sends its Ctrl-C to every process, and the primary then stops us in order.
@@ -40,8 +46,8 @@ export async function runWorker(
       .on('message', (message: FromPrimary) => message.type === 'stop' && resolve(undefined));
   });
   try {
-    const runtime = await open();
-    joinOthers(runtime);
+    const runtime = await open(connectToOthers());
+    answerOthers(runtime);
     const service = await serve(runtime);
     await tell({ type: 'ready', url: service.url });
     await stopped;

@@ -31,7 +31,7 @@ export interface ChangeRow extends Omit<Heading, 'revision'> {
   actor_user?: string | undefined;
 }
 
-export interface TurnRow {
+export interface WriteLeaseRow {
   _id: string;
   holder: string;
   until: Date;
@@ -43,9 +43,9 @@ export interface Collections {
   documents: Collection<DocumentRow>;
   changes: Collection<ChangeRow>;
   parts: Collection<Part & { orgs: string[] }>;
-  turn: Collection<TurnRow>;
+  turn: Collection<WriteLeaseRow>;
   /** A second row beside the head, which no step of a migration drops. */
-  migrationLease: Collection<TurnRow>;
+  migrationLease: Collection<WriteLeaseRow>;
 }
 
 /** Options for a read: within a snapshot, or by itself. */

@@ -1,6 +1,6 @@
+import type { Db } from 'mongodb';
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Db } from 'mongodb';
 import { Problem } from '../../core/errors';
 import type { Migratable, Move } from '../database';
 import { notWhole, type StoreState } from '../format';
@@ -8,7 +8,7 @@ import { collectionsOf, HEAD, type Collections } from './collections';
 import { Deadline, inBackground, inTime } from './deadline';
 import { MIGRATIONS, type Step } from './migrations';
 import { stateIn } from './state';
-import { turnIn } from './turn';
+import { writeLeaseIn } from './write-lease';
 
 const STEP_MS = 60_000;
 /** Also how long a process that dies while migrating holds up the next. */
@@ -18,7 +18,7 @@ const PAUSE_MS = 50;
 
 /** One migration at a time, or a step down could drop what a step up has just made. */
 async function alone(lease: Collections['turn'], work: () => Promise<void>): Promise<void> {
-  const turn = turnIn(lease, (call) => call());
+  const turn = writeLeaseIn(lease, (call) => call());
   const holder = randomUUID();
   const patience = new Deadline(STEP_MS + LEASE_MS);
   while (!(await turn.claim(holder, LEASE_MS))) {

@@ -6,7 +6,7 @@ import type { DocumentQuery, DocumentRange, StoredDocument } from '../document';
 import { headOf, type StoreState } from '../format';
 import { reporting } from '../reporting';
 import { answerable, requireStorable } from '../storable';
-import type { Commit, Journal, Snapshot, Store, Turn } from '../store';
+import type { Commit, Journal, Snapshot, Store, WriteLease } from '../store';
 import { collectionsOf, type Collections, type Within } from './collections';
 import { commitChange, type Writer } from './commit';
 import { inTime } from './deadline';
@@ -18,9 +18,9 @@ import { inSnapshot } from './in-snapshot';
 import { appendDocuments, pruneDocuments } from './journal';
 import { RuleCollection } from './rules';
 import { stateIn } from './state';
-import { turnIn } from './turn';
 import type { MongoAddress } from './uri';
 import { watchHead } from './watch';
+import { writeLeaseIn } from './write-lease';
 
 const CLOSE_MS = 2_000;
 
@@ -30,7 +30,7 @@ export function closeClient(client: MongoClient): Promise<void> {
 
 export class MongoStore implements Store {
   readonly description: string;
-  readonly turn: Turn;
+  readonly writeLease: WriteLease;
   private readonly collections: Collections;
   private readonly rules: RuleCollection;
   private readonly documents: DocumentCollection;
@@ -46,7 +46,7 @@ export class MongoStore implements Store {
     const collections = collectionsOf(client.db(address.database));
     this.description = address.description;
     this.collections = collections;
-    this.turn = turnIn(collections.turn, (call) => this.calling(call));
+    this.writeLease = writeLeaseIn(collections.turn, (call) => this.calling(call));
     this.rules = new RuleCollection(collections.rules);
     this.documents = new DocumentCollection(client, collections.documents);
     this.writer = {

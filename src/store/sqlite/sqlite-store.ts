@@ -5,7 +5,7 @@ import type { DocumentQuery, DocumentRange, StoredDocument } from '../document';
 import { headOf, StoreReplaced, type StoreState } from '../format';
 import { reporting } from '../reporting';
 import { answerable, requireStorable } from '../storable';
-import type { Commit, Journal, Snapshot, Store, Turn } from '../store';
+import type { Commit, Journal, Snapshot, Store, WriteLease } from '../store';
 import type { Connection } from './connection';
 import { countDocuments, findDocuments, streamDocuments, writeDocuments } from './documents';
 import { failure } from './failure';
@@ -15,7 +15,7 @@ import { appendDocuments, pruneDocuments } from './journal';
 import { Pool } from './pool';
 import { streamRules, writeRules } from './rules';
 import { stateOfOpened } from './state';
-import { turnOn } from './turn';
+import { writeLeaseOn } from './write-lease';
 
 const READERS = 4;
 const POLL_MS = 25;
@@ -25,9 +25,9 @@ function inodeOf(file: string): bigint | undefined {
 }
 
 export class SqliteStore implements Store {
-  readonly turn: Turn;
+  readonly writeLease: WriteLease;
   private readonly writer: Pool;
-  private readonly turnWriter: Pool;
+  private readonly leaseWriter: Pool;
   private readonly readers: Pool;
   /** Apart from the readers, because a snapshot keeps its connection for as long as it likes. */
   private readonly snapshots: Pool;
@@ -45,10 +45,10 @@ export class SqliteStore implements Store {
     this.writer = new Pool(file, 1);
     this.readers = new Pool(file, READERS);
     this.snapshots = new Pool(file, Infinity);
-    this.turnWriter = new Pool(file, 1, 'NORMAL');
-    this.turn = turnOn(
+    this.leaseWriter = new Pool(file, 1, 'NORMAL');
+    this.writeLease = writeLeaseOn(
       (work) => this.using(this.readers, work),
-      (work) => this.using(this.turnWriter, work),
+      (work) => this.using(this.leaseWriter, work),
     );
   }
 
@@ -147,7 +147,7 @@ export class SqliteStore implements Store {
   async close(): Promise<void> {
     this.polls.forEach(clearTimeout);
     this.polls.clear();
-    await Promise.all([this.readers.close(), this.snapshots.close(), this.turnWriter.close()]);
+    await Promise.all([this.readers.close(), this.snapshots.close(), this.leaseWriter.close()]);
     // Lets queued commits finish, and leaves all in the main file unless another process is reading.
     await this.using(this.writer, (connection) =>
       connection.query('PRAGMA wal_checkpoint(TRUNCATE)'),

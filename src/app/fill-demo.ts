@@ -1,0 +1,49 @@
+import { readFile } from 'node:fs/promises';
+import { z } from 'zod';
+import type { OperationName } from '../client';
+import { isProblem } from '../core/errors';
+import { JsonObject } from '../core/json-object';
+import { packagePath } from '../core/package-path';
+import { readPolicy } from '../policy/files/read-policy';
+import { callLocally } from './call-locally';
+import type { OpenRuntime } from './open-runtime';
+
+const ACTOR = 'demo';
+/** The revision of a new store, which holds the built-in rules and nothing else. */
+const NEW_STORE = 1;
+
+const Call = z.object({ operation: z.string(), user: z.string().optional(), input: JsonObject });
+type Call = z.infer<typeof Call>;
+
+async function demoCalls(): Promise<Call[]> {
+  const folder = packagePath('policies', 'demo');
+  const add = (await readPolicy([folder])).map(({ rule }) => rule);
+  const lines = (await readFile(`${folder}/calls.jsonl`, 'utf8')).trim().split('\n');
+  return [
+    {
+      operation: 'rules.edit',
+      input: { add, if_revision: String(NEW_STORE), note: 'Demo policy' },
+    },
+    ...lines.map((line) => Call.parse(JSON.parse(line))),
+  ];
+}
+
+/** Fills a new store with the demo, through the ordinary operations. Says whether it holds it. */
+export async function fillDemo(runtime: OpenRuntime): Promise<boolean> {
+  const calls = await demoCalls();
+  const history = await runtime.store.changesAfter(NEW_STORE, calls.length);
+  if (history.some(({ actor }) => actor.key !== ACTOR)) return history[0]?.actor.key === ACTOR;
+
+  // Each call makes one change, so a fill that was interrupted goes on where it stopped.
+  for (const { operation: name, user, input } of calls.slice(history.length)) {
+    try {
+      await callLocally(runtime, { key: ACTOR, user }, name as OperationName, input);
+    } catch (error) {
+      // Another process has written meanwhile: its changes decide whether to go on.
+      const raced = isProblem(error, 'precondition_failed') || isProblem(error, 'conflict');
+      if (raced && runtime.ledger.revision > NEW_STORE + history.length) return fillDemo(runtime);
+      throw error;
+    }
+  }
+  return true;
+}

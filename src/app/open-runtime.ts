@@ -1,0 +1,110 @@
+import { Allowlists } from '../auth/allowlists';
+import { Authenticator, type AuthenticatorOptions } from '../auth/authenticator';
+import { KEY } from '../auth/key-record';
+import { LinkPasswords } from '../auth/link-passwords';
+import { RateLimits, type RateOptions } from '../auth/rate-limits';
+import { systemClock, type Clock } from '../core/clock';
+import type { Logger } from '../core/logger';
+import { createPolicy } from '../engine/create-policy';
+import { Ledger } from '../ledger/ledger';
+import type { WriteHooks } from '../ledger/write-hooks';
+import { LongLists } from '../operation/long-lists';
+import { requireRoutableNames } from '../operation/routable-names';
+import type { Runtime } from '../operation/runtime';
+import { DecisionLog } from '../security/decision-log';
+import { Metrics, type MetricValues } from '../security/metrics';
+import { alertOnNewAdmins } from '../security/new-admins';
+import { SecurityLog } from '../security/security-log';
+import type { WebhookOptions } from '../security/webhook';
+import { openStore } from '../store/open-store';
+import type { Store, StoreLocation } from '../store/store';
+import { PROFILE, ROLE, SETTINGS } from '../tenancy/documents';
+import { endSharesOfLeavers } from '../tenancy/end-shares';
+import { upgradeShares } from '../tenancy/upgrade-shares';
+import { DataSources, type DataSourceUrls } from '../warehouse/data-sources';
+
+/** The other processes of a server that runs several. */
+export interface OtherWorkers {
+  /** Resolves once they have the revision, so that none answers from before an acknowledged write. */
+  reach: (revision: number) => Promise<unknown>;
+  metrics: () => Promise<MetricValues[]>;
+}
+
+export interface RuntimeOptions extends AuthenticatorOptions, RateOptions {
+  location: StoreLocation;
+  logger: Logger;
+  maxStalenessMs: number;
+  /** The text of a `model.conf`; by default, the package's. */
+  model?: string | undefined;
+  clock?: Clock | undefined;
+  dataSources?: DataSourceUrls | undefined;
+  queryTimeLimitMs: number;
+  eventRetentionMs: number;
+  publicUrl?: string | undefined;
+  webhook?: WebhookOptions | undefined;
+  /** The path of the file to append decisions to. */
+  decisionLog?: string | undefined;
+  otherWorkers?: OtherWorkers | undefined;
+}
+
+export interface OpenRuntime extends Runtime {
+  store: Store;
+  close(): Promise<void>;
+}
+
+/** Builds every part of the service and connects them. `close` closes them in the reverse order. */
+export async function openRuntime(options: RuntimeOptions): Promise<OpenRuntime> {
+  const { location, logger, maxStalenessMs, model, webhook, otherWorkers } = options;
+  const { clock = systemClock, eventRetentionMs: retentionMs } = options;
+  const opened: { close(): Promise<void> }[] = [];
+  const keep = <Part extends (typeof opened)[number]>(part: Part): Part => {
+    opened.unshift(part);
+    return part;
+  };
+  const close = async (): Promise<void> => {
+    for (const part of opened.splice(0)) await part.close();
+  };
+
+  try {
+    const policy = await createPolicy({ clock, logger, model });
+    const decisionLog =
+      options.decisionLog === undefined
+        ? undefined
+        : keep(await DecisionLog.open(options.decisionLog, logger));
+    const store = keep(await openStore(location, { logger }));
+    const metrics = new Metrics(otherWorkers?.metrics);
+    const security = keep(new SecurityLog({ store, clock, logger, metrics, webhook, retentionMs }));
+
+    const cachedKinds = [PROFILE, ROLE, SETTINGS, KEY];
+    const hooks: WriteHooks = {
+      validate: [requireRoutableNames],
+      cascade: [endSharesOfLeavers],
+      observers: [alertOnNewAdmins(security)],
+      beforeAnswer: otherWorkers ? [otherWorkers.reach] : [],
+    };
+    const ledger = keep(
+      await Ledger.open({ store, policy, clock, logger, maxStalenessMs, cachedKinds, hooks }),
+    );
+    await upgradeShares(ledger);
+    metrics.watch(ledger);
+
+    const rateLimits = new RateLimits(options, clock);
+    const services = {
+      metrics,
+      decisionLog,
+      longLists: new LongLists(),
+      publicUrl: options.publicUrl,
+      security,
+      allowlists: new Allowlists(ledger.cached),
+      linkPasswords: new LinkPasswords(rateLimits.wrongPasswords),
+      dataSources: keep(
+        new DataSources(options.dataSources ?? new Map(), options.queryTimeLimitMs),
+      ),
+    };
+    const authenticator = new Authenticator(options, ledger.cached, clock);
+    return { ledger, store, authenticator, rateLimits, clock, logger, services, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}

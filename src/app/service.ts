@@ -1,0 +1,28 @@
+import { startHttpServer, type HttpOptions } from '../api/http/http-server';
+import { startSweeper } from '../ledger/sweeper';
+import type { OpenRuntime } from './open-runtime';
+
+export interface Service {
+  url: string;
+  /** Lets the requests under way finish, then closes the runtime. */
+  close(): Promise<void>;
+}
+
+/** Serves a runtime, and takes over the closing of it. */
+export async function startService(runtime: OpenRuntime, options: HttpOptions): Promise<Service> {
+  try {
+    const http = await startHttpServer(runtime, options);
+    const stopSweeping = startSweeper(runtime.ledger, runtime.clock, runtime.logger);
+    return {
+      url: http.url,
+      async close() {
+        stopSweeping();
+        await http.close();
+        await runtime.close();
+      },
+    };
+  } catch (error) {
+    await runtime.close();
+    throw error;
+  }
+}

@@ -1,0 +1,32 @@
+import { Problem } from '../core/errors';
+import { quoted } from '../core/text';
+import { Sight } from '../engine/sight';
+import { Permission } from '../policy/rule';
+import { guard, type Context } from './context';
+
+/** A user needs the action on the org. A key that calls for itself has been admitted by its scope. */
+export function hasOrgRight(
+  { caller: { user }, engine }: Context,
+  org: string,
+  action: string,
+): boolean {
+  return user === undefined || engine.check({ user, org, action, type: 'org', id: org }).allowed;
+}
+
+export function requireOrgRight(context: Context, org: string, action: string): void {
+  guard(context, () => {
+    if (hasOrgRight(context, org, action)) return;
+    throw new Problem('forbidden', `This needs ${action} on the org ${quoted(org)}.`);
+  });
+}
+
+/** A test of whether the caller may be shown the object that a rule names. The audit shows them all. */
+export function objectsSeen(
+  context: Context,
+  org: string,
+): (object: Pick<Permission, 'type' | 'id'>) => boolean {
+  const { user } = context.caller;
+  if (user === undefined || hasOrgRight(context, org, 'read_audit')) return () => true;
+  const sight = new Sight(context.engine, user, org);
+  return (object) => sight.seesObject(object);
+}

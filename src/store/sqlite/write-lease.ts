@@ -1,0 +1,32 @@
+import type { WriteLease } from '../store';
+import type { Connection } from './connection';
+
+type Lend = <T>(work: (connection: Connection) => Promise<T>) => Promise<T>;
+
+/** Processes that share the file share a machine, and so a clock. */
+const NOW = "unixepoch('subsec') * 1000";
+
+export function writeLeaseOn(reading: Lend, writing: Lend): WriteLease {
+  return {
+    async isTaken() {
+      const sql = `SELECT 1 FROM turn WHERE until > ${NOW}`;
+      return (await reading((connection) => connection.query(sql))).length > 0;
+    },
+
+    async claim(holder, milliseconds) {
+      const sql = `INSERT INTO turn VALUES (1, ?, ${NOW} + ?)
+        ON CONFLICT DO UPDATE SET holder = excluded.holder, until = excluded.until
+        WHERE holder = excluded.holder OR until <= ${NOW}`;
+      return writing(async (connection) => {
+        await connection.query(sql, [holder, milliseconds]);
+        const [row] = await connection.query<{ claimed: number }>('SELECT changes() AS claimed');
+        return row?.claimed === 1;
+      });
+    },
+
+    async release(holder) {
+      const sql = 'DELETE FROM turn WHERE holder = ?';
+      await writing((connection) => connection.query(sql, [holder]));
+    },
+  };
+}

@@ -1,0 +1,59 @@
+import { inSlices } from '../core/slices';
+import type { PendingWrite } from '../ledger/write-hooks';
+import { membershipBehind, SEPARATOR, SOURCE, type Delta } from '../policy/rule';
+import { nameIn } from '../policy/subject';
+import { partnersOf } from './partners';
+
+// The engine stops counting a share the moment its holder leaves. Removing the share as well is what
+// keeps it from counting again if they come back.
+
+type Ending = Pick<PendingWrite, 'before' | 'after' | 'cached' | 'edits'>;
+
+/** Removes the shares that a subject has in `host` as a member of `home`. */
+function removeShares(
+  { before, after, edits }: Ending,
+  subject: string,
+  host: string,
+  home: string,
+): void {
+  const filter = { kind: 'permission', org: host, subject, source: SOURCE.assets } as const;
+  for (const share of before.rules.find(filter)) {
+    // The change may have made it an ordinary rule.
+    const left = after.rules.get(share);
+    if (left && membershipBehind(left)?.org === home) edits.remove(share);
+  }
+}
+
+/**
+ * Removes the shares of each user whose last membership in an org the delta ends, those from partners
+ * too. One whose memberships had all expired has left already, even if the delta takes them back in.
+ */
+export async function endSharesOfLeavers(ending: Ending, delta: Delta): Promise<void> {
+  const { before, after } = ending;
+  const seen = new Set<string>();
+  await inSlices([...delta.removed, ...delta.added], (rule) => {
+    if (rule.kind !== 'membership') return;
+    const { subject, org } = rule;
+    const user = nameIn(subject, 'user');
+    const key = org + SEPARATOR + subject;
+    if (user === undefined || seen.has(key)) return;
+    seen.add(key);
+    // `after` is asked first, so that a membership which expires between the two counts as left.
+    if (after.isMember(user, org) && before.isMember(user, org)) return;
+    for (const host of [org, ...partnersOf(ending.cached, org)]) {
+      removeShares(ending, subject, host, org);
+    }
+  });
+}
+
+/** Removes what each of two orgs that are no longer partners has shared with the other's members. */
+export async function endSharesBetween(ending: Ending, a: string, b: string): Promise<void> {
+  for (const [host, home] of [
+    [a, b],
+    [b, a],
+  ] as const) {
+    await inSlices(ending.before.rules.find({ kind: 'membership', org: home }), ({ subject }) =>
+      removeShares(ending, subject, host, home),
+    );
+  }
+}

@@ -1,0 +1,77 @@
+import { MongoClient } from 'mongodb';
+import test from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { collectionsOf, HEAD } from '../../src/store/mongo/collections';
+import { describeEachStore, describeWithMongo, freshMongoUri } from '../support/mongo';
+import { closingStores, commitAt } from './fixtures';
+
+const LONG = 60_000;
+
+describeEachStore((newLocation) => {
+  const open = closingStores();
+
+  test('a turn may be renewed and released by its holder, and by nobody else', async () => {
+    const location = newLocation();
+    const [{ writeLease: ours }, { writeLease: theirs }] = [
+      await open(location),
+      await open(location),
+    ];
+    expect(await theirs.isTaken()).toBe(false);
+    expect([await ours.claim('$a', LONG), await ours.claim('$a', LONG)]).toEqual([true, true]);
+    await theirs.release('$holder');
+    expect([await theirs.isTaken(), await theirs.claim('$holder', LONG)]).toEqual([true, false]);
+    await ours.release('$a');
+    expect([await theirs.isTaken(), await theirs.claim('$holder', LONG)]).toEqual([false, true]);
+  });
+
+  test('a turn that has lapsed is free', async () => {
+    const { writeLease: turn } = await open(newLocation());
+    await turn.claim('a', LONG);
+    await turn.claim('a', 0);
+    expect([await turn.isTaken(), await turn.claim('b', LONG)]).toEqual([false, true]);
+    expect(await turn.claim('a', LONG)).toBe(false);
+  });
+
+  test('of several who claim at once, one has the turn', async () => {
+    const location = newLocation();
+    const stores = await Promise.all([1, 2, 3, 4].map(() => open(location)));
+    const claims = await Promise.all(
+      stores.map(({ writeLease: turn }, n) => turn.claim(`h${n}`, LONG)),
+    );
+    expect(claims.filter(Boolean)).toHaveLength(1);
+  });
+
+  test("another's turn does not stop a commit", async () => {
+    const store = await open(newLocation());
+    await store.writeLease.claim('a', LONG);
+    expect(await store.commit(commitAt(1))).toBe('committed');
+  });
+});
+
+describeWithMongo('the turn on MongoDB', () => {
+  const open = closingStores();
+
+  test('neither waits for an open commit nor wakes a watcher', async () => {
+    const mongodbUri = freshMongoUri();
+    const store = await open({ dataDir: 'unused', mongodbUri });
+    const wake = jest.fn();
+    store.watch(wake);
+    while (wake.mock.calls.length === 0) await sleep(10);
+    const client = new MongoClient(mongodbUri);
+    try {
+      const session = client.startSession();
+      session.startTransaction();
+      await collectionsOf(client.db()).head.updateOne(HEAD, { $set: { revision: 1 } }, { session });
+      expect([await store.writeLease.claim('a', LONG), await store.writeLease.isTaken()]).toEqual([
+        true,
+        true,
+      ]);
+      await store.writeLease.release('a');
+      await sleep(100);
+      expect(wake).toHaveBeenCalledTimes(1);
+      await session.commitTransaction();
+    } finally {
+      await client.close();
+    }
+  });
+});
