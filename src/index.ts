@@ -1,5 +1,11 @@
 export type { Clock } from './core/clock';
-export { Problem, type ErrorCode, type Mistake } from './core/errors';
+export {
+  Problem,
+  type ErrorCode,
+  /** The same type, by the name that the first release gave it. */
+  type ValidationError as Mistake,
+  type ValidationError,
+} from './core/errors';
 export { createEngine, type EmbeddedEngine, type EngineOptions } from './engine/create-engine';
 export type { Decision } from './engine/engine';
 export type { QuestionInput as Question } from './engine/question';

@@ -3,8 +3,8 @@ import { LIMITS } from '../../src/core/limits';
 import { packagePath } from '../../src/core/package-path';
 import type { Question } from '../../src/engine/engine';
 import { casbinValues, SOURCE, type Rule } from '../../src/policy/rule';
-import type { Evidence } from '../../src/store/stock/evidence';
-import { readEvidence } from '../../src/store/stock/read-evidence';
+import { readSnapshot } from '../../src/store/stock/read-snapshot';
+import type { StoreSnapshot } from '../../src/store/stock/store-snapshot';
 import { Questions } from '../../src/tools/verify/questions';
 import { sample } from '../../src/tools/verify/sample';
 import { StockEnforcer } from '../../src/tools/verify/stock-enforcer';
@@ -82,11 +82,11 @@ async function rulesOn(instance: Instance, headers: Record<string, string>): Pro
   }
 }
 
-async function stockAnswers(evidence: Evidence, model: string, sampleMs: number) {
-  const stock = await StockEnforcer.of(evidence, model, Date.now());
+async function stockAnswers(snapshot: StoreSnapshot, model: string, sampleMs: number) {
+  const stock = await StockEnforcer.of(snapshot, model, Date.now());
   const answers = new Map<Question, boolean>();
   const giveUpAt = performance.now() + sampleMs;
-  for (const question of sample(new Questions(evidence.rows), [], evidence.rows)) {
+  for (const question of sample(new Questions(snapshot.rows), [], snapshot.rows)) {
     const allowed = stock.allows(question, giveUpAt);
     if (allowed === undefined || answers.size === LIMITS.checksPerBatch) break;
     answers.set(question, allowed);
@@ -103,20 +103,20 @@ export async function audit(
 ): Promise<Audit> {
   const location = { dataDir: '', mongodbUri };
   const model = await readFile(packagePath('model.conf'), 'utf8');
-  const evidence = await readEvidence(location, model);
-  const current = { 'x-min-revision': String(evidence.revision) };
+  const snapshot = await readSnapshot(location, model);
+  const current = { 'x-min-revision': String(snapshot.revision) };
 
   const findings: string[] = [];
   for (const instance of instances) {
     const held = (await rulesOn(instance, current)).map(lineOf);
-    findings.push(...mismatches(`Instance ${instance.name}`, evidence.rows.map(lineOf), held));
+    findings.push(...mismatches(`Instance ${instance.name}`, snapshot.rows.map(lineOf), held));
   }
-  const written = evidence.rows.filter(
+  const written = snapshot.rows.filter(
     (rule) => rule.source !== SOURCE.builtin && !lineOf(rule).includes('role:'),
   );
   const changes = auditChanges(attempts, written, await storedAssetIds(instances[0], attempts));
 
-  const answers = await stockAnswers(evidence, model, sampleMs);
+  const answers = await stockAnswers(snapshot, model, sampleMs);
   for (const instance of instances) {
     const { results } = await instance.must<{ results: { allowed: boolean }[] }>(
       '/v1/check/batch',
@@ -135,8 +135,8 @@ export async function audit(
       findings,
       differences.map(({ message }) => message),
     ),
-    revision: evidence.revision,
-    rules: evidence.rows.length,
+    revision: snapshot.revision,
+    rules: snapshot.rows.length,
     madeUnacknowledged: changes.made.filter(({ acknowledged }) => !acknowledged).length,
     decisions: answers.size,
   };

@@ -31,6 +31,6 @@ export function viewProblem({ status, code, message, errors }: Problem): Problem
     code,
     title: ERRORS[code][1],
     detail: message,
-    errors: errors?.slice(0, LIMITS.mistakesPerResponse),
+    errors: errors?.slice(0, LIMITS.errorsPerResponse),
   };
 }

@@ -2,8 +2,8 @@ import { z } from 'zod';
 import { LIMITS } from '../core/limits';
 import { listOf } from '../core/list-of';
 import { textUpTo } from '../core/text';
-import { Id, Name, RuleValue, segmentFault } from '../policy/names';
 import { ifMatch } from '../operation/preconditions';
+import { Id, Name, RuleValue, segmentError } from '../policy/names';
 
 export const assetAddress = { org: Name, id: Id };
 
@@ -17,7 +17,7 @@ const described = {
 
 /** The fields that every type of asset is created with. */
 export const newAssetFields = {
-  id: Id.refine((id) => segmentFault(id) === undefined, 'cannot stand in a URL')
+  id: Id.refine((id) => segmentError(id) === undefined, 'cannot stand in a URL')
     .optional()
     .describe('By default, a new UUID.'),
   name: RuleValue,

@@ -2,7 +2,7 @@ import type { ReadContext } from '../operation/context';
 import type { Document } from '../store/document';
 import { refKey, type Asset, type AssetRef, type Item } from './asset';
 import { assetOf } from './asset-document';
-import { requireRoomFor } from './bulkiness';
+import { requireRoomFor } from './estimated-size';
 
 /** One damaged asset must not take a whole container or list down with it. */
 export function soundAssets({ logger }: ReadContext, documents: readonly Document[]): Asset[] {

@@ -8,7 +8,7 @@ export const ROLES = ['can_view', 'can_filter', 'can_edit', 'full_access', 'owne
 
 export type Role = (typeof ROLES)[number];
 
-export type Standings = Pick<Question, 'link' | 'privately'>;
+export type Standings = Pick<Question, 'link' | 'ignorePublicGrants'>;
 
 /** The user on a route that admits no visitor. */
 export function userOf({ caller }: Context): string {
@@ -20,9 +20,9 @@ export function questionOn(
   { caller }: Context,
   { org, type, id }: AssetAddress,
   action: string,
-  { link, privately }: Standings = {},
+  { link, ignorePublicGrants }: Standings = {},
 ): Question {
-  return { user: caller.user, org, action, type, id, link, privately };
+  return { user: caller.user, org, action, type, id, link, ignorePublicGrants };
 }
 
 export function may(

@@ -1,6 +1,6 @@
 import type { Engine } from '../engine/engine';
+import { isContainerType } from '../policy/containers';
 import type { Permission, Sourced } from '../policy/rule';
-import { isContainerType } from '../policy/rule-mistake';
 
 type ObjectRef = Pick<Permission, 'type' | 'id'>;
 

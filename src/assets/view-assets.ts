@@ -31,7 +31,8 @@ function stubOf({ id, type, content }: Asset): Stub {
 function summaryOf(context: Context, asset: Asset, standings?: Standings): Summary {
   const { type, id, content } = asset;
   // A link shows a chart. The statement behind it would show the org's tables, and its literals.
-  const showsOrigin = content.sql !== undefined && may(context, asset, 'read', { privately: true });
+  const showsOrigin =
+    content.sql !== undefined && may(context, asset, 'read', { ignorePublicGrants: true });
   return {
     id,
     name: content.name,

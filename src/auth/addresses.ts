@@ -1,5 +1,5 @@
-import { isIP } from 'node:net';
 import ipaddr from 'ipaddr.js';
+import { isIP } from 'node:net';
 
 type Address = ipaddr.IPv4 | ipaddr.IPv6;
 
@@ -20,7 +20,7 @@ function rangeOf(text: string): [Address, number] | undefined {
   return length >= 0 && length <= most ? [address, length] : undefined;
 }
 
-export function rangeFault(text: string): string | undefined {
+export function rangeError(text: string): string | undefined {
   return rangeOf(text) ? undefined : 'must be an IP address or a range such as 192.0.2.0/24';
 }
 

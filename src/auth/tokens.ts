@@ -1,10 +1,10 @@
-import type { JWTVerifyResult, JWTVerifyGetKey } from 'jose';
+import type { JWTVerifyGetKey, JWTVerifyResult } from 'jose';
 import { z } from 'zod';
 import type { Clock } from '../core/clock';
 import { messageOf, Problem } from '../core/errors';
-import { isSecureUrl } from '../core/urls';
-import { exactNameFault } from '../policy/names';
 import { isObject } from '../core/json-object';
+import { isSecureUrl } from '../core/urls';
+import { exactNameError } from '../policy/names';
 
 /** Asymmetric only: with a shared secret, a public key could be made to sign. */
 const ALGORITHMS = [
@@ -26,7 +26,7 @@ const COOLDOWN_MS = 1_000;
 const KEYS_KEPT_MS = 300_000;
 const SKEW_SECONDS = 5;
 /** The library's errors that are about the issuer rather than the token. */
-const ISSUER_FAULTS = ['ERR_JWKS_TIMEOUT', 'ERR_JWKS_INVALID', 'ERR_JOSE_GENERIC'];
+const ISSUER_ERRORS = ['ERR_JWKS_TIMEOUT', 'ERR_JWKS_INVALID', 'ERR_JOSE_GENERIC'];
 
 export interface OidcOptions {
   issuer: string;
@@ -51,7 +51,7 @@ async function discoverKeys(issuer: string): Promise<string> {
 function refusal(error: unknown): Problem {
   const { code, claim } = error as { code?: unknown; claim?: string };
   const isAboutToken =
-    typeof code === 'string' && /^ERR_J(OSE|W)/.test(code) && !ISSUER_FAULTS.includes(code);
+    typeof code === 'string' && /^ERR_J(OSE|W)/.test(code) && !ISSUER_ERRORS.includes(code);
   if (isAboutToken) {
     return new Problem(
       'unauthenticated',
@@ -104,7 +104,7 @@ export class Tokens {
       [userClaim]: user,
       [`${userClaim}_verified`]: isVerified = true,
     } = verified.payload;
-    if (typeof user !== 'string' || exactNameFault(user) !== undefined) {
+    if (typeof user !== 'string' || exactNameError(user) !== undefined) {
       throw new Problem('unauthenticated', `The token's claim ${userClaim} is not a user's id.`);
     }
     // Some issuers send the flag as text.

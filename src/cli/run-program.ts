@@ -5,10 +5,10 @@ import { Findings } from '../tools/findings';
 import { EXIT, type ExitCode, type Terminal } from './terminal';
 
 function report(error: unknown, terminal: Terminal): void {
-  const mistakes =
+  const errors =
     error instanceof Problem || error instanceof AccessError ? (error.errors ?? []) : [];
-  if (mistakes.length < 2) return terminal.warn(messageOf(error));
-  for (const { path, message } of mistakes) terminal.warn(path ? `${path}: ${message}` : message);
+  if (errors.length < 2) return terminal.warn(messageOf(error));
+  for (const { path, message } of errors) terminal.warn(path ? `${path}: ${message}` : message);
 }
 
 function attach(command: Command, terminal: Terminal): void {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { rangeFault } from '../auth/addresses';
+import { rangeError } from '../auth/addresses';
 import { LIMITS } from '../core/limits';
 import { isSecureUrl } from '../core/urls';
 
@@ -160,7 +160,7 @@ export const SETTINGS = {
   trustedProxies: {
     value: 'ranges',
     schema: listWhere(
-      (range) => !rangeFault(range),
+      (range) => !rangeError(range),
       'must be IP addresses or ranges, split by commas',
     ),
     description: 'The addresses or ranges whose `X-Forwarded-For` is believed, split by commas.',

@@ -1,4 +1,4 @@
-import type { ErrorCode, Mistake } from '../core/errors';
+import type { ErrorCode, ValidationError } from '../core/errors';
 
 /** The server's codes, and two for a call that got no usable answer. */
 export type AccessErrorCode = ErrorCode | 'unreachable' | 'timeout';
@@ -8,7 +8,7 @@ export interface ErrorFields {
   /** The HTTP status; 0 when there was no answer. */
   status: number;
   detail: string;
-  errors?: readonly Mistake[] | undefined;
+  errors?: readonly ValidationError[] | undefined;
   retryAfterSeconds?: number | undefined;
 }
 
@@ -17,7 +17,7 @@ export class AccessError extends Error {
   override readonly name = 'AccessError';
   readonly code: AccessErrorCode;
   readonly status: number;
-  readonly errors: readonly Mistake[];
+  readonly errors: readonly ValidationError[];
   readonly retryAfterSeconds: number | undefined;
 
   constructor(

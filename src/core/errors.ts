@@ -23,13 +23,13 @@ export const ERRORS = {
 export type ErrorCode = keyof typeof ERRORS;
 
 /** One mistake in an input. `path` is a field such as `add.3.effect`, or a `FILE:LINE`. */
-export interface Mistake {
+export interface ValidationError {
   path: string;
   message: string;
 }
 
 export interface ProblemOptions {
-  errors?: readonly Mistake[];
+  errors?: readonly ValidationError[];
   /** Logged, never sent to the caller. */
   cause?: unknown;
   retryAfterSeconds?: number;
@@ -40,7 +40,7 @@ export interface ProblemOptions {
 /** An error whose message is one plain sentence, fit to show to whoever made the call. */
 export class Problem extends Error {
   override readonly name = 'Problem';
-  readonly errors: readonly Mistake[] | undefined;
+  readonly errors: readonly ValidationError[] | undefined;
   readonly retryAfterSeconds: number | undefined;
   readonly conceals: boolean;
 
@@ -62,13 +62,13 @@ export class Problem extends Error {
 
 /** Refuses an input. The sentence names the first mistake and `errors` lists them all. */
 export function invalidInput(
-  mistakes: readonly Mistake[],
+  errors: readonly ValidationError[],
   code: ErrorCode = 'invalid_input',
 ): Problem {
-  const [first = { path: '', message: 'The input is not valid' }] = mistakes;
+  const [first = { path: '', message: 'The input is not valid' }] = errors;
   const where = first.path === '' ? '' : `${first.path}: `;
-  const more = mistakes.length > 1 ? ` (and ${mistakes.length - 1} more)` : '';
-  return new Problem(code, `${where}${first.message}${more}`, { errors: mistakes });
+  const more = errors.length > 1 ? ` (and ${errors.length - 1} more)` : '';
+  return new Problem(code, `${where}${first.message}${more}`, { errors: errors });
 }
 
 export function invalidField(path: string, message: string): Problem {

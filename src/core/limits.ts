@@ -33,7 +33,7 @@ export const LIMITS = {
   rulesBodyBytes: 32 * MB,
   jsonDepth: 32,
   jsonValues: 2_500_000,
-  mistakesPerResponse: 100,
+  errorsPerResponse: 100,
   permissionsPerRole: 1_000,
   entriesPerSetting: 200,
   failedSignInsPerMinute: 50,

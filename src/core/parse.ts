@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { invalidInput, type Mistake, type Problem } from './errors';
+import { invalidInput, type Problem, type ValidationError } from './errors';
 import { LIMITS } from './limits';
 import { pacer } from './slices';
 
@@ -8,12 +8,12 @@ const ITEMS_PER_SLICE = 500;
 type Issue = z.core.$ZodIssue;
 
 /** Turns zod's issues into mistakes, one for each unknown field. */
-export function mistakesOf({ issues }: { issues: readonly Issue[] }): Mistake[] {
+export function errorsOf({ issues }: { issues: readonly Issue[] }): ValidationError[] {
   return issues.flatMap((issue) => {
     const path = issue.path.map(String);
     if (issue.code !== 'unrecognized_keys')
       return [{ path: path.join('.'), message: issue.message }];
-    return issue.keys.slice(0, LIMITS.mistakesPerResponse).map((key) => ({
+    return issue.keys.slice(0, LIMITS.errorsPerResponse).map((key) => ({
       path: [...path, key.slice(0, LIMITS.nameLength)].join('.'),
       message: 'unknown field',
     }));
@@ -22,7 +22,7 @@ export function mistakesOf({ issues }: { issues: readonly Issue[] }): Mistake[] 
 
 function refusal(issues: readonly Issue[]): Problem {
   const pastLimit = issues.some((issue) => issue.code === 'too_big' && issue.origin === 'array');
-  return invalidInput(mistakesOf({ issues }), pastLimit ? 'too_large' : 'invalid_input');
+  return invalidInput(errorsOf({ issues }), pastLimit ? 'too_large' : 'invalid_input');
 }
 
 /** Parses an input, or throws the problem that names each wrong field. */
@@ -63,7 +63,7 @@ export async function parseInSlices(
     const all: unknown[] = (parsed[name] = []);
     for (
       let from = 0;
-      from < items.length && issues.length < LIMITS.mistakesPerResponse;
+      from < items.length && issues.length < LIMITS.errorsPerResponse;
       from += ITEMS_PER_SLICE
     ) {
       const result = z.safeParse(field, items.slice(from, from + ITEMS_PER_SLICE));

@@ -2,7 +2,7 @@ import { z } from 'zod';
 
 const Rfc3339 = z.iso.datetime({ offset: true });
 
-export const TIME_FAULT = 'must be an RFC 3339 time, such as 2030-01-31T09:00:00Z';
+export const TIME_ERROR = 'must be an RFC 3339 time, such as 2030-01-31T09:00:00Z';
 
 /** An RFC 3339 time in the one form that is stored, or nothing when the text is not one. */
 export function canonicalTime(text: string): string | undefined {
@@ -19,6 +19,6 @@ export const Time = z
   .transform((text, context) => {
     const time = canonicalTime(text);
     if (time === undefined)
-      context.issues.push({ code: 'custom', message: TIME_FAULT, input: text });
+      context.issues.push({ code: 'custom', message: TIME_ERROR, input: text });
     return time ?? z.NEVER;
   });

@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import { Problem } from '../core/errors';
 import { READ } from '../engine/decision';
 import type { Match, Question } from '../engine/engine';
-import { Sight } from '../engine/sight';
+import { Visibility } from '../engine/visibility';
 import { confine } from '../operation/confine';
 import { guard, type Context } from '../operation/context';
 import type { DecisionView } from './decision-view';
@@ -22,9 +22,9 @@ export function askable<Q extends Pick<Question, 'user' | 'org'>>(
 }
 
 /** What a caller with their own key or token may be told of. A service may be told of anything. */
-export function sightOf({ engine, caller }: Context, org: string): Sight | undefined {
+export function visibilityOf({ engine, caller }: Context, org: string): Visibility | undefined {
   return caller.personal && caller.user !== undefined
-    ? new Sight(engine, caller.user, org)
+    ? new Visibility(engine, caller.user, org)
     : undefined;
 }
 
@@ -40,11 +40,11 @@ export function decide(
   let answer: Answer;
   if (explain) {
     const { matches, ...decision } = engine.lists.explain(question, at);
-    const sight = sightOf(context, question.org);
+    const visibility = visibilityOf(context, question.org);
     // Whoever has the id of an object with an open link can read it, so nothing is left to hide.
     const isShown = ({ rule }: Match) =>
-      !sight ||
-      sight.seesObject({ type: question.type, id: rule.id }) ||
+      !visibility ||
+      visibility.seesObject({ type: question.type, id: rule.id }) ||
       engine.check({ ...question, owner: undefined, action: READ }, at).allowed;
     answer = { ...decision, rules: matches.filter(isShown) };
   } else answer = engine.check(question, at);

@@ -1,6 +1,6 @@
 import { isObject, type JsonObject } from '../core/json-object';
 import { LIMITS } from '../core/limits';
-import { exactNameFault } from '../policy/names';
+import { exactNameError } from '../policy/names';
 
 const DEFAULTS = ['user', 'org', 'action', 'type'] as const;
 const FIELDS = [...DEFAULTS, 'id', 'owner'] as const;
@@ -13,7 +13,7 @@ function holdsOnlyNames(value: unknown, fields: readonly string[]): boolean {
   for (const field in value) {
     const name = value[field];
     if (typeof name !== 'string' || !fields.includes(field)) return false;
-    if (exactNameFault(name) !== undefined) return false;
+    if (exactNameError(name) !== undefined) return false;
   }
   return true;
 }

@@ -1,10 +1,10 @@
 import type { Clock } from '../core/clock';
-import { lastEnd, type Sourced, membershipBehind, isLive } from '../policy/rule';
+import { isLive, lastEnd, membershipBehind, type Sourced } from '../policy/rule';
 import { userSubject } from '../policy/subject';
 import type { Decision, Engine, Lists, Question, Rules } from './engine';
-import type { Judge } from './judge';
-import type { View } from './memory/memory';
+import type { View } from './memory/rule-memory';
 import { StoredRules } from './memory/stored-rules';
+import type { RuleEnforcer } from './rule-enforcer';
 
 /** What the indexed and the plain engine share: all but how a question is decided. */
 export abstract class BaseEngine implements Engine {
@@ -14,7 +14,7 @@ export abstract class BaseEngine implements Engine {
 
   constructor(
     protected readonly view: View,
-    protected readonly judge: Judge,
+    protected readonly ruleEnforcer: RuleEnforcer,
     protected readonly clock: Clock,
   ) {
     this.rules = new StoredRules(view);

@@ -1,6 +1,6 @@
+import { isContainerType } from '../policy/containers';
 import { ANY, OWN, type Permission } from '../policy/rule';
-import { isContainerType, prefixOf } from '../policy/rule-mistake';
-import { nameIn, STANDING } from '../policy/subject';
+import { nameIn, prefixOf, STANDING } from '../policy/subject';
 import { BothSides } from './difference/both-sides';
 import type { Engine, Question } from './engine';
 

@@ -3,7 +3,7 @@ import type { Clock } from '../core/clock';
 import { invalidInput } from '../core/errors';
 import { parse } from '../core/parse';
 import { builtinRules } from '../policy/builtin';
-import { clashesAmong } from '../policy/clashes';
+import { conflictsAmong } from '../policy/conflicts';
 import { SOURCE, type Rule } from '../policy/rule';
 import { RuleInput } from '../policy/rule-schema';
 import { createPolicy } from './create-policy';
@@ -37,12 +37,12 @@ const Options = z.strictObject({
 
 const Questions = z.array(QuestionInput);
 
-function refuseClashes(builtin: readonly Rule[], rules: readonly Rule[]): void {
-  const clashes = clashesAmong([...builtin, ...rules]);
-  if (clashes.length === 0) return;
+function refuseConflicts(builtin: readonly Rule[], rules: readonly Rule[]): void {
+  const conflicts = conflictsAmong([...builtin, ...rules]);
+  if (conflicts.length === 0) return;
   const paths = new Map(rules.map((rule, index) => [rule, `rules.${index}`]));
   throw invalidInput(
-    clashes.map(({ rule, message }) => ({ path: paths.get(rule) ?? '', message })),
+    conflicts.map(({ rule, message }) => ({ path: paths.get(rule) ?? '', message })),
   );
 }
 
@@ -50,7 +50,7 @@ function refuseClashes(builtin: readonly Rule[], rules: readonly Rule[]): void {
 export async function createEngine(options: EngineOptions): Promise<EmbeddedEngine> {
   const { rules, model, clock, builtin } = parse(Options, options);
   const base = builtin ? await builtinRules() : [];
-  refuseClashes(base, rules);
+  refuseConflicts(base, rules);
 
   const policy = await createPolicy({ model, clock });
   policy.load(base);

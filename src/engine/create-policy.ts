@@ -5,7 +5,7 @@ import { packagePath } from '../core/package-path';
 import { SideDraft, type PolicyState } from './draft';
 import type { Engine, Policy } from './engine';
 import { IndexedEngine } from './indexed/indexed-engine';
-import { Memory, type View } from './memory/memory';
+import { RuleMemory, type View } from './memory/rule-memory';
 import { openModel, suitsIndex } from './model';
 import { PlainEngine } from './plain-engine';
 
@@ -21,20 +21,22 @@ export interface PolicyOptions {
 /** An empty policy in memory. Throws a problem when the model cannot be used. */
 export async function createPolicy(options: PolicyOptions = {}): Promise<Policy> {
   const { model, clock = systemClock, logger = silentLogger, plain = false } = options;
-  const judge = await openModel(model ?? (await readFile(packagePath('model.conf'), 'utf8')));
-  if (!suitsIndex(judge)) {
+  const ruleEnforcer = await openModel(
+    model ?? (await readFile(packagePath('model.conf'), 'utf8')),
+  );
+  if (!suitsIndex(ruleEnforcer)) {
     logger.warn(
       {},
       'The model has its own matcher or effect, so each check tries every rule and lists are off',
     );
   }
-  const indexed = !plain && suitsIndex(judge);
-  if (indexed) judge.streamline();
+  const indexed = !plain && suitsIndex(ruleEnforcer);
+  if (indexed) ruleEnforcer.streamline();
 
-  const memory = new Memory();
+  const memory = new RuleMemory();
   const state: PolicyState = { memory, inForce: 'left', hasDraft: false };
   const engineOf = (view: View): Engine =>
-    new (indexed ? IndexedEngine : PlainEngine)(view, judge, clock);
+    new (indexed ? IndexedEngine : PlainEngine)(view, ruleEnforcer, clock);
   const assertNoDraft = (): void => {
     if (state.hasDraft) throw new Error('The previous draft has not been closed');
   };

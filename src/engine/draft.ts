@@ -1,14 +1,14 @@
 import { inSlices } from '../core/slices';
-import { clashesFrom, type Clash } from '../policy/clashes';
+import { conflictsFrom, type Conflict } from '../policy/conflicts';
 import type { Delta, Rule } from '../policy/rule';
 import type { Draft, Engine } from './engine';
 import { otherSide, ruleOn, type Entry, type Side } from './memory/entry';
-import type { Memory, View } from './memory/memory';
 import { policyGraph } from './memory/policy-graph';
+import type { RuleMemory, View } from './memory/rule-memory';
 
 /** What a policy shares with its drafts. */
 export interface PolicyState {
-  readonly memory: Memory;
+  readonly memory: RuleMemory;
   inForce: Side;
   hasDraft: boolean;
 }
@@ -51,13 +51,13 @@ export class SideDraft implements Draft {
     this.unfinishedStages--;
   }
 
-  async clashes(): Promise<Clash[]> {
+  async conflicts(): Promise<Conflict[]> {
     this.assertOpen();
     const fresh: Rule[] = [];
     await inSlices(this.touched, ([entry, rule]) => {
       if (ruleOn(this.side, entry) && !ruleOn(otherSide(this.side), entry)) fresh.push(rule);
     });
-    return clashesFrom(fresh, policyGraph(this.view));
+    return conflictsFrom(fresh, policyGraph(this.view));
   }
 
   publish(): void {

@@ -1,8 +1,8 @@
-import type { Clash } from '../policy/clashes';
+import type { Conflict } from '../policy/conflicts';
 import type { Delta, Permission, Rule, Sourced } from '../policy/rule';
 import type { Period } from './period';
 
-export type { Clash };
+export type { Conflict };
 
 /** A question whose names have been validated. */
 export interface Question {
@@ -18,11 +18,11 @@ export interface Question {
   /** The request gave the right password for this very object. */
   link?: boolean | undefined;
   /** Disregard what `anyone` and `link` are allowed. Their denies still count. */
-  privately?: boolean | undefined;
+  ignorePublicGrants?: boolean | undefined;
 }
 
 /** The part of a question that is about the object. */
-export type Target = Pick<Question, 'type' | 'id' | 'owner' | 'link' | 'privately'>;
+export type Target = Pick<Question, 'type' | 'id' | 'owner' | 'link' | 'ignorePublicGrants'>;
 
 export interface Decision {
   readonly allowed: boolean;
@@ -133,7 +133,7 @@ export interface Draft {
   /** May be called again to extend the draft. Idempotent, and indifferent to absent rules. */
   stage(delta: Delta): Promise<void>;
   /** Cycles, overlong chains and denies on bundles that the staged rules would bring about. */
-  clashes(): Promise<Clash[]>;
+  conflicts(): Promise<Conflict[]>;
   /** Puts the draft in force, in constant time. */
   publish(): void;
   /** Must follow every draft, and end before the next begins. Drops one that is unpublished. */

@@ -1,7 +1,7 @@
 import { DefaultRoleManager } from 'casbin';
 import { messageOf, Problem } from '../core/errors';
 import { LIMITS } from '../core/limits';
-import { Judge } from './judge';
+import { RuleEnforcer } from './rule-enforcer';
 
 /** What every model must define, by section, for rules and questions to fit it. */
 const DEFINITIONS = {
@@ -27,9 +27,9 @@ function isSame(left: string, right: string): boolean {
   return left.replace(SPACE_OUTSIDE_QUOTES, '$1') === right.replace(SPACE_OUTSIDE_QUOTES, '$1');
 }
 
-function checkDefinitions(judge: Judge): void {
+function checkDefinitions(ruleEnforcer: RuleEnforcer): void {
   for (const [section, expected] of Object.entries(DEFINITIONS)) {
-    const found = judge.getModel().model.get(section);
+    const found = ruleEnforcer.getModel().model.get(section);
     for (const [key, value] of Object.entries(expected)) {
       if (!isSame(found?.get(key)?.value ?? '', value)) {
         throw new Error(`it must define "${key} = ${value}"`);
@@ -41,22 +41,29 @@ function checkDefinitions(judge: Judge): void {
 }
 
 /** Casbin takes a misspelt name for `undefined`, which could keep a deny from matching. */
-function checkNames(judge: Judge): void {
-  const fields = [...judge.definition('r', 'r').tokens, ...judge.definition('p', 'p').tokens];
-  const known = new Set([...KEYWORDS, ...fields, ...judge.functions.keys()]);
-  const names = judge.definition('m', 'm').value.replace(QUOTED, '""').match(IDENTIFIER) ?? [];
+function checkNames(ruleEnforcer: RuleEnforcer): void {
+  const fields = [
+    ...ruleEnforcer.definition('r', 'r').tokens,
+    ...ruleEnforcer.definition('p', 'p').tokens,
+  ];
+  const known = new Set([...KEYWORDS, ...fields, ...ruleEnforcer.functions.keys()]);
+  const names =
+    ruleEnforcer.definition('m', 'm').value.replace(QUOTED, '""').match(IDENTIFIER) ?? [];
   const unknown = names.find((name) => !known.has(name))?.replace(/^([rp])_/, '$1.');
   if (unknown !== undefined) throw new Error(`its matcher names ${unknown}, which is not defined`);
 }
 
 /** Casbin parses a matcher on first use. Rows that miss in one value each reach its branches. */
-function tryOut(judge: Judge): void {
+function tryOut(ruleEnforcer: RuleEnforcer): void {
   const [sub, dom, type, obj, act] = ['user:ana', 'acme', 'metric', 'revenue', 'read'];
   const row = [sub, dom, type, obj, act, 'allow'];
   const none = new DefaultRoleManager(LIMITS.chainLinks);
   try {
     for (const each of [row, ...row.map((_, index) => row.with(index, 'other'))]) {
-      judge.hear([sub, dom, type, obj, act, sub, ['anyone']], [each], { g: none, g2: none });
+      ruleEnforcer.enforceOn([sub, dom, type, obj, act, sub, ['anyone']], [each], {
+        g: none,
+        g2: none,
+      });
     }
   } catch (cause) {
     throw new Error(`its matcher or effect cannot be evaluated (${messageOf(cause)})`, { cause });
@@ -64,21 +71,21 @@ function tryOut(judge: Judge): void {
 }
 
 /** An enforcer for the text of a `model.conf`, or the problem that says why there can be none. */
-export async function openModel(text: string): Promise<Judge> {
+export async function openModel(text: string): Promise<RuleEnforcer> {
   try {
-    const judge = await Judge.of(text);
-    checkDefinitions(judge);
-    checkNames(judge);
-    tryOut(judge);
-    return judge;
+    const ruleEnforcer = await RuleEnforcer.of(text);
+    checkDefinitions(ruleEnforcer);
+    checkNames(ruleEnforcer);
+    tryOut(ruleEnforcer);
+    return ruleEnforcer;
   } catch (cause) {
     throw new Problem('invalid_input', `The model cannot be used: ${messageOf(cause)}`, { cause });
   }
 }
 
-export function suitsIndex(judge: Judge): boolean {
+export function suitsIndex(ruleEnforcer: RuleEnforcer): boolean {
   return (
-    isSame(judge.definition('m', 'm').value, INDEXED_MATCHER) &&
-    isSame(judge.definition('e', 'e').value, INDEXED_EFFECT)
+    isSame(ruleEnforcer.definition('m', 'm').value, INDEXED_MATCHER) &&
+    isSame(ruleEnforcer.definition('e', 'e').value, INDEXED_EFFECT)
   );
 }

@@ -1,14 +1,14 @@
 import { DefaultRoleManager } from 'casbin';
 import { Problem } from '../core/errors';
 import { LIMITS } from '../core/limits';
+import { isContainerType } from '../policy/containers';
 import { endOf, membershipBehind, type Permission, type Sourced } from '../policy/rule';
-import { isContainerType, prefixOf } from '../policy/rule-mistake';
-import { STANDING, userSubject } from '../policy/subject';
+import { prefixOf, STANDING, userSubject } from '../policy/subject';
 import { BaseEngine } from './base-engine';
 import { decideEach, DENIED, GRANTED, isPublic, NO_RULE, READ, requestOf } from './decision';
 import type { Decision, Question } from './engine';
-import { rowOf, type Row } from './judge';
-import type { Tally } from './memory/memory';
+import type { Tally } from './memory/rule-memory';
+import { rowOf, type Row } from './rule-enforcer';
 
 /** Casbin's own role manager, kept from remembering each unknown org that it is asked about. */
 class OrgRoleManager extends DefaultRoleManager {
@@ -85,9 +85,13 @@ export class PlainEngine extends BaseEngine {
   check(question: Question, at = this.clock()): Decision {
     const live = this.liveAt(at);
     const also = this.standings(question, at);
-    const rows = question.privately ? live.privateRows : live.rows;
+    const rows = question.ignorePublicGrants ? live.privateRows : live.rows;
     return decideEach(this.actionsOf(question.action, at), (action) => {
-      const [allowed, row] = this.judge.hear(requestOf(question, action, also), rows, live);
+      const [allowed, row] = this.ruleEnforcer.enforceOn(
+        requestOf(question, action, also),
+        rows,
+        live,
+      );
       if (allowed) return GRANTED;
       return row.at(-1) === 'deny' ? DENIED : NO_RULE;
     });
@@ -113,7 +117,8 @@ export class PlainEngine extends BaseEngine {
       .filter((subject) => {
         const prefix = prefixOf(subject);
         const container = { type: prefix, id: subject.slice(prefix.length + 1) };
-        return this.check({ user, org, action: READ, ...container, privately: true }, at).allowed;
+        return this.check({ user, org, action: READ, ...container, ignorePublicGrants: true }, at)
+          .allowed;
       });
     return [...also, STANDING.members, ...containers];
   }

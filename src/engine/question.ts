@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { parse } from '../core/parse';
-import { exactNameFault, Id, Name } from '../policy/names';
+import { exactNameError, Id, Name } from '../policy/names';
 import type { Question } from './engine';
 
 /** A question as callers write it. */
@@ -18,7 +18,7 @@ export type QuestionInput = z.input<typeof QuestionInput>;
 const FIELDS: ReadonlySet<string> = new Set(Object.keys(QuestionInput.shape));
 
 function isName(value: unknown): value is string {
-  return typeof value === 'string' && exactNameFault(value) === undefined;
+  return typeof value === 'string' && exactNameError(value) === undefined;
 }
 
 function isNameOrAbsent(value: unknown): value is string | undefined {

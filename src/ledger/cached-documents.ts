@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { entryOf } from '../core/collections';
+import { getOrInsert } from '../core/collections';
 import { Problem } from '../core/errors';
 import { quoted } from '../core/text';
 import { SEPARATOR } from '../policy/rule';
@@ -67,7 +67,7 @@ export class CachedDocuments implements CachedReader {
 
   apply(updates: readonly CacheUpdate[]): void {
     for (const { kind, org, id, value } of updates) {
-      const { byId, idByLookupKey } = entryOf(this.tables, tableKey(kind, org), (): Table => ({
+      const { byId, idByLookupKey } = getOrInsert(this.tables, tableKey(kind, org), (): Table => ({
         byId: new Map(),
         idByLookupKey: new Map(),
       }));

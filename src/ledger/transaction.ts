@@ -103,7 +103,7 @@ export class Transaction {
 
   /** Refuses rules that are valid alone but not together, such as a cycle of roles. */
   private async refuseConflicts(): Promise<void> {
-    const conflicts = await this.draft.clashes();
+    const conflicts = await this.draft.conflicts();
     if (conflicts.length === 0) return;
     throw invalidInput(
       conflicts.map(({ rule, message }) => ({

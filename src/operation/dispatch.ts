@@ -2,7 +2,7 @@ import type { Caller } from '../auth/caller';
 import { isProblem } from '../core/errors';
 import { parse, parseInSlices } from '../core/parse';
 import { ManagedRuleError } from '../ledger/rule-edits';
-import { exactNameFault } from '../policy/names';
+import { exactNameError } from '../policy/names';
 import { admitsVisitors, requireAccess } from './admit';
 import { confine, outsideAllowlist, outsideOrg } from './confine';
 import type { Context, ReadContext } from './context';
@@ -14,7 +14,7 @@ type Input = Record<string, unknown>;
 
 /** The org that an input names, if it names one. */
 export function orgIn({ org }: Readonly<Input>): string | undefined {
-  return typeof org === 'string' && exactNameFault(org) === undefined ? org : undefined;
+  return typeof org === 'string' && exactNameError(org) === undefined ? org : undefined;
 }
 
 /** Authorizes the call against memory as it is now. `actor` is whom the operation is then run for. */

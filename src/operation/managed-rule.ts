@@ -1,4 +1,4 @@
-import { Sight } from '../engine/sight';
+import { Visibility } from '../engine/visibility';
 import { ManagedRuleError } from '../ledger/rule-edits';
 import { casbinValues } from '../policy/rule';
 import type { Context } from './context';
@@ -14,9 +14,9 @@ export function withRuleNamed(context: Context, { rule }: ManagedRuleError): Man
   ) {
     return new ManagedRuleError(rule, `the rule ${casbinValues(rule).join(', ')}`);
   }
-  const sight = new Sight(context.engine, user, rule.org);
-  const subject = sight.shown(rule.subject);
-  const which = sight.seesObject(rule)
+  const visibility = new Visibility(context.engine, user, rule.org);
+  const subject = visibility.shown(rule.subject);
+  const which = visibility.seesObject(rule)
     ? `the rule ${casbinValues({ ...rule, subject }).join(', ')}`
     : `a rule of ${subject}`;
   return new ManagedRuleError(rule, which);

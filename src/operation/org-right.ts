@@ -1,6 +1,6 @@
 import { Problem } from '../core/errors';
 import { quoted } from '../core/text';
-import { Sight } from '../engine/sight';
+import { Visibility } from '../engine/visibility';
 import { Permission } from '../policy/rule';
 import { guard, type Context } from './context';
 
@@ -27,6 +27,6 @@ export function objectsSeen(
 ): (object: Pick<Permission, 'type' | 'id'>) => boolean {
   const { user } = context.caller;
   if (user === undefined || hasOrgRight(context, org, 'read_audit')) return () => true;
-  const sight = new Sight(context.engine, user, org);
-  return (object) => sight.seesObject(object);
+  const visibility = new Visibility(context.engine, user, org);
+  return (object) => visibility.seesObject(object);
 }

@@ -2,9 +2,9 @@ import { invalidField } from '../core/errors';
 import { inSlices } from '../core/slices';
 import { hasRule, RuleFilter } from '../engine/engine';
 import type { PendingWrite } from '../ledger/write-hooks';
-import { segmentFault } from '../policy/names';
+import { segmentError } from '../policy/names';
 import type { Delta } from '../policy/rule';
-import { prefixOf } from '../policy/rule-mistake';
+import { prefixOf } from '../policy/subject';
 
 /** Refuses a new org, source, user, team or role whose name no route could be called with. */
 export function requireRoutableNames(
@@ -13,9 +13,9 @@ export function requireRoutableNames(
 ): Promise<void> {
   return inSlices(added, (rule) => {
     const require = (kind: string, name: string, ...uses: RuleFilter[]): void => {
-      const fault = segmentFault(name);
-      if (fault === undefined || uses.some((filter) => hasRule(stored, filter))) return;
-      throw invalidField(pathOf(rule), `a new ${kind}'s name ${fault}`);
+      const error = segmentError(name);
+      if (error === undefined || uses.some((filter) => hasRule(stored, filter))) return;
+      throw invalidField(pathOf(rule), `a new ${kind}'s name ${error}`);
     };
     require('source', rule.source, { source: rule.source });
     if (rule.kind === 'bundle') return;

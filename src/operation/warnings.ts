@@ -10,7 +10,7 @@ export const warned = {
 };
 
 export function withWarnings(warnings: readonly string[]): { warnings?: string[] } {
-  const more = warnings.length - LIMITS.mistakesPerResponse;
+  const more = warnings.length - LIMITS.errorsPerResponse;
   if (more > 0) return { warnings: [...warnings.slice(0, -more), `There are ${more} more.`] };
   return warnings.length > 0 ? { warnings: [...warnings] } : {};
 }

@@ -1,14 +1,14 @@
 import { invalidInput } from '../core/errors';
 import { packagePath } from '../core/package-path';
+import { errorIn } from './files/parsed-file';
 import { readCsv } from './files/read-csv';
 import { readText } from './files/read-text';
-import { mistakeIn } from './files/reading';
 import { SOURCE, type Sourced } from './rule';
 
 /** The bundles and roles that ship with the package. */
 export async function builtinRules(): Promise<Sourced[]> {
   const file = packagePath('policies', 'roles.csv');
-  const { rules, faults } = readCsv(await readText(file));
-  if (faults.length > 0) throw invalidInput(faults.map((fault) => mistakeIn(file, fault)));
+  const { rules, errors } = readCsv(await readText(file));
+  if (errors.length > 0) throw invalidInput(errors.map((error) => errorIn(file, error)));
   return rules.map(({ rule }) => ({ ...rule, source: SOURCE.builtin }));
 }

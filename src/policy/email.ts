@@ -1,11 +1,11 @@
 import { quoted } from '../core/text';
-import { nameFault, textWithout } from './names';
+import { nameError, textWithout } from './names';
 
 /** Loose on purpose: addresses may be in any script, and no mail is ever sent. */
 const SHAPE = /^[^\s@<>,;]+@[^\s@<>,;.]+(\.[^\s@<>,;.]+)+$/u;
 
 export const Email = textWithout((email) =>
-  nameFault(email) === undefined && SHAPE.test(email)
+  nameError(email) === undefined && SHAPE.test(email)
     ? undefined
     : `${quoted(email.slice(0, 300))} is not an email address`,
 );

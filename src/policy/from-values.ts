@@ -1,7 +1,7 @@
-import type { Mistake } from '../core/errors';
-import { canonicalTime, TIME_FAULT } from '../core/time';
+import type { ValidationError } from '../core/errors';
+import { canonicalTime, TIME_ERROR } from '../core/time';
 import type { Rule } from './rule';
-import { ruleMistake } from './rule-mistake';
+import { validateRule } from './validate-rule';
 
 /** The fields that follow each of Casbin's policy types, in order. */
 export const FIELDS = {
@@ -14,7 +14,7 @@ export function isPolicyType(text: string): text is keyof typeof FIELDS {
   return Object.hasOwn(FIELDS, text);
 }
 
-function shape(values: readonly string[]): Rule | Mistake {
+function shape(values: readonly string[]): Rule | ValidationError {
   const [policyType = '', a = '', b = '', c = '', id = '', action = '', effect = ''] = values;
   if (!isPolicyType(policyType)) return { path: 'ptype', message: 'must be p, g or g2' };
   const fields = FIELDS[policyType];
@@ -31,13 +31,16 @@ function shape(values: readonly string[]): Rule | Mistake {
 }
 
 /** The reverse of `casbinValues`: a valid rule, or the first thing wrong with the values. */
-export function ruleFromValues(values: readonly string[], expiresAt?: string): Rule | Mistake {
+export function ruleFromValues(
+  values: readonly string[],
+  expiresAt?: string,
+): Rule | ValidationError {
   const rule = shape(values);
   if ('message' in rule) return rule;
   if (expiresAt !== undefined) {
     if (rule.kind === 'bundle') return { path: 'expires_at', message: 'a bundle cannot expire' };
     rule.expires_at = canonicalTime(expiresAt);
-    if (rule.expires_at === undefined) return { path: 'expires_at', message: TIME_FAULT };
+    if (rule.expires_at === undefined) return { path: 'expires_at', message: TIME_ERROR };
   }
-  return ruleMistake(rule) ?? rule;
+  return validateRule(rule) ?? rule;
 }

@@ -1,14 +1,14 @@
 import { z } from 'zod';
+import { invalidField } from '../core/errors';
 import { LIMITS } from '../core/limits';
 import { ANY, OWN } from './rule';
-import { invalidField } from '../core/errors';
 
 const CONTROL = /\p{Cc}/u;
 /** Most names are printable ASCII, which this one test settles in place of four. */
 const PLAIN = /^[!-~]{1,256}$/;
 
 /** Why the text is not a name, or nothing when it is one. */
-export function nameFault(name: string): string | undefined {
+export function nameError(name: string): string | undefined {
   if (PLAIN.test(name)) return undefined;
   if (name === '') return 'must not be empty';
   const longest = LIMITS.nameLength;
@@ -22,14 +22,14 @@ export function nameFault(name: string): string | undefined {
   return undefined;
 }
 
-/** As `nameFault`, for a name that must stand for one thing. */
-export function exactNameFault(name: string): string | undefined {
+/** As `nameError`, for a name that must stand for one thing. */
+export function exactNameError(name: string): string | undefined {
   if (name === ANY || name === OWN) return `must name one thing, which "${name}" does not`;
-  return nameFault(name);
+  return nameError(name);
 }
 
 /** Why a name cannot be given to something new that routes will have in their path. */
-export function segmentFault(name: string): string | undefined {
+export function segmentError(name: string): string | undefined {
   return name === '.' || name === '..'
     ? `cannot be "${name}", which a URL's path drops`
     : undefined;
@@ -37,14 +37,14 @@ export function segmentFault(name: string): string | undefined {
 
 /** Refuses such a name, unless it is in use already and so must stay open to edits. */
 export function requireSegment(field: string, name: string, isInUse: () => boolean): void {
-  const fault = segmentFault(name);
-  if (fault !== undefined && !isInUse()) throw invalidField(field, fault);
+  const error = segmentError(name);
+  if (error !== undefined && !isInUse()) throw invalidField(field, error);
 }
 
-/** A string schema that refuses whatever `faultOf` finds a fault in. */
-export function textWithout(faultOf: (text: string) => string | undefined): z.ZodString {
+/** A string schema that refuses whatever `errorOf` finds a fault in. */
+export function textWithout(errorOf: (text: string) => string | undefined): z.ZodString {
   return z.string().check((context) => {
-    const message = faultOf(context.value);
+    const message = errorOf(context.value);
     if (message !== undefined)
       context.issues.push({ code: 'custom', message, input: context.value });
   });
@@ -57,10 +57,10 @@ function orInteger(text: z.ZodString): z.ZodType<string, string | number> {
 }
 
 /** A value in a rule, which may be `*`. */
-export const RuleValue = textWithout(nameFault);
+export const RuleValue = textWithout(nameError);
 export const RuleId = orInteger(RuleValue);
 
 /** An org, type, action, role or team. */
-export const Name = textWithout(exactNameFault);
+export const Name = textWithout(exactNameError);
 /** A user or an object's id. */
 export const Id = orInteger(Name);

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { Time } from '../core/time';
 import type { Rule } from './rule';
-import { ruleMistake } from './rule-mistake';
+import { validateRule } from './validate-rule';
 
 export const Effect = z.enum(['allow', 'deny'], { error: 'must be "allow" or "deny"' });
 
@@ -34,8 +34,8 @@ export const RuleInput = z
     { error: 'must be a rule whose kind is "permission", "membership" or "bundle"' },
   )
   .superRefine((rule: Rule, context) => {
-    const mistake = ruleMistake(rule);
-    if (mistake) context.addIssue({ code: 'custom', ...mistake, path: [mistake.path] });
+    const error = validateRule(rule);
+    if (error) context.addIssue({ code: 'custom', ...error, path: [error.path] });
   })
   .meta({ id: 'RuleInput' });
 

@@ -10,3 +10,8 @@ export function nameIn(subject: string, prefix: string): string | undefined {
   const matches = subject[prefix.length] === ':' && subject.startsWith(prefix);
   return matches ? subject.slice(prefix.length + 1) : undefined;
 }
+
+/** What stands before a subject's first colon; `''` when it has none. */
+export function prefixOf(subject: string): string {
+  return subject.slice(0, Math.max(0, subject.indexOf(':')));
+}

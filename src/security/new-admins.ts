@@ -1,4 +1,4 @@
-import { entryOf } from '../core/collections';
+import { getOrInsert } from '../core/collections';
 import { inSlices } from '../core/slices';
 import { quoted } from '../core/text';
 import { Affected } from '../engine/difference/affected';
@@ -26,7 +26,7 @@ function mayLiftADeny(sides: BothSides): (rule: Rule) => boolean {
   return (rule) => {
     if (rule.kind !== 'membership') return rule.kind === 'bundle' || rule.effect === 'deny';
     const { group, org } = rule;
-    return entryOf(known, org + SEPARATOR + group, () =>
+    return getOrInsert(known, org + SEPARATOR + group, () =>
       [...sides.above(group, org), STANDING.members].some(
         (subject) => sides.deniesOf(subject, org).length > 0,
       ),

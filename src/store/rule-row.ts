@@ -1,6 +1,6 @@
 import { Problem } from '../core/errors';
 import { ruleFromValues } from '../policy/from-values';
-import { exactNameFault } from '../policy/names';
+import { exactNameError } from '../policy/names';
 import {
   casbinValues,
   expiryOf,
@@ -31,10 +31,10 @@ export function columnValues(rule: Rule): string[] {
   return values;
 }
 
-export function unreadableRule(row: unknown, fault: string): Problem {
+export function unreadableRule(row: unknown, error: string): Problem {
   return new Problem(
     'internal',
-    `The stored rule ${JSON.stringify(row)} cannot be read (${fault}); correct or delete that row.`,
+    `The stored rule ${JSON.stringify(row)} cannot be read (${error}); correct or delete that row.`,
   );
 }
 
@@ -52,7 +52,7 @@ export function ruleFromRow(cells: readonly string[], row: unknown): Sourced {
   if (sourced.kind !== 'permission' || !membershipBehind(sourced)) {
     throw unreadableRule(row, 'partner: only a share with a user has one');
   }
-  const fault = exactNameFault(partner);
-  if (fault !== undefined) throw unreadableRule(row, `partner: ${fault}`);
+  const error = exactNameError(partner);
+  if (error !== undefined) throw unreadableRule(row, `partner: ${error}`);
   return { ...sourced, partner };
 }

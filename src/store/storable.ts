@@ -5,8 +5,8 @@ import type { Document, DocumentQuery } from './document';
 const isWellFormed = (text: string): boolean => text.isWellFormed();
 
 export function requireStorable({ kind, org, id, body, labels, rank }: Document): void {
-  const refuse = (fault: string): Problem =>
-    new Problem('invalid_input', `The ${kind} ${JSON.stringify(id)} cannot be stored: ${fault}.`);
+  const refuse = (error: string): Problem =>
+    new Problem('invalid_input', `The ${kind} ${JSON.stringify(id)} cannot be stored: ${error}.`);
   if (![kind, org, id, body, ...labels].every(isWellFormed)) {
     throw refuse('it holds text that is not well-formed Unicode');
   }

@@ -1,4 +1,4 @@
-import { entryOf } from '../core/collections';
+import { getOrInsert } from '../core/collections';
 import { inSlices } from '../core/slices';
 import type { Engine } from '../engine/engine';
 import { CachedDocuments } from '../ledger/cached-documents';
@@ -66,7 +66,7 @@ class ShareOrigins {
 
   constructor(shares: readonly Share[]) {
     for (const share of shares) {
-      const guest = entryOf(this.guests, share.subject, (): Guest => ({
+      const guest = getOrInsert(this.guests, share.subject, (): Guest => ({
         memberships: new Map(),
         shares: new Map(),
       }));

@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import test from 'node:test';
 import { escalationByChange } from '../../src/engine/difference/escalation';
 import { everyQuestion, NOW, randomChange, stagedChange, TIMES } from '../support/random-policy';
 import { seed } from '../support/seed';
@@ -12,7 +13,7 @@ const QUESTIONS = [...everyQuestion(['transfer'])]
     const action = question.action === 'filter' ? 'manage_members' : question.action;
     return [question, { ...question, type: 'org', action }];
   })
-  .flatMap((question) => [question, { ...question, privately: true }]);
+  .flatMap((question) => [question, { ...question, ignorePublicGrants: true }]);
 
 /** What docs/security.md promises, found by asking every question at every moment. */
 function judge({ before, after }, author) {

@@ -1,4 +1,5 @@
-import { forwardedAddress, rangeFault, within } from '../../src/auth/addresses';
+import test from 'node:test';
+import { forwardedAddress, rangeError, within } from '../../src/auth/addresses';
 import { callsTo, ok, statusOf } from '../support/calls';
 import { temporaryFolders } from '../support/mongo';
 import { addPeople, servers } from '../support/server';
@@ -103,7 +104,7 @@ test("an allowlist binds the org's users, by a forwarded address only from a tru
 
 test('addresses and ranges are read strictly', () => {
   for (const wrong of ['', '010.0.0.1', '1.2.3', '1.2.3.4/33', '::/129', '1.2.3.4/', 'example.com'])
-    expect(rangeFault(wrong)).toBeDefined();
+    expect(rangeError(wrong)).toBeDefined();
   expect(['::ffff:192.0.2.1', '192.0.3.1', '::1', undefined].map(within(['192.0.2.0/24']))).toEqual(
     [true, false, false, false],
   );

@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import test from 'node:test';
 import { check } from '../../src/decisions/check';
 import { checkBatch } from '../../src/decisions/check-batch';
 import { seed } from '../support/seed';
@@ -14,7 +15,7 @@ const field = fc.constantFrom(
     'owner',
     'explain',
     'checks',
-    'privately',
+    'ignorePublicGrants',
     '__proto__',
   ],
 );

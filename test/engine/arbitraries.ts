@@ -90,7 +90,7 @@ export const question = fc.record({
   id: sometimes(id, 8),
   owner: sometimes(user, 2),
   link: fc.boolean(),
-  privately: one(false, false, true),
+  ignorePublicGrants: one(false, false, true),
 });
 
 export const questions = (length) => fc.array(question, { minLength: length, maxLength: length });

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import test, { describe } from 'node:test';
 import { parse } from 'yaml';
 import { readPolicy } from '../../src/policy/files/read-policy';
 import { ask, ENGINES, policyOf, rule, times } from './rules';
@@ -74,7 +75,7 @@ describe.each(ENGINES)('the %s engine', (_, plain) => {
     ];
     const questions = ['- read metric open', 'ben read metric open', 'ana read metric open']
       .concat('ana read metric shut')
-      .map((words) => ask(words, { privately: true, link: true }));
+      .map((words) => ask(words, { ignorePublicGrants: true, link: true }));
     expect(await reasons(rules, questions)).toEqual(['no_rule', 'no_rule', 'granted', 'denied']);
   });
 

@@ -1,3 +1,4 @@
+import test, { describe } from 'node:test';
 import { ask, commit, policyOf, rule, times } from './rules';
 
 const share = rule('p user:ana acme metric m read allow');
@@ -69,7 +70,7 @@ describe('clashes', () => {
     const draft = (await policyOf(stored)).draft();
     const rules = added.map((line) => rule(line));
     await draft.stage({ added: rules, removed: removed.map((line) => rule(line)) });
-    return (await draft.clashes()).map((clash) => [rules.indexOf(clash.rule), clash.message]);
+    return (await draft.conflicts()).map((clash) => [rules.indexOf(clash.rule), clash.message]);
   }
   const chain = (links) => times(links, (i) => `g team:${i} team:${i + 1} acme`);
   const refused = (text) => [[0, expect.stringContaining(text)]];

@@ -1,5 +1,5 @@
 // Decides from a plain list of rules, as docs/concepts.md describes. It imports nothing from src/,
-// so a mistake in the engine, the guard or `Sight` is not repeated here.
+// so a mistake in the engine, the guard or `Visibility` is not repeated here.
 
 export const ORG = 'acme';
 

@@ -1,13 +1,14 @@
 import fc from 'fast-check';
+import test from 'node:test';
 import { sweep } from '../../src/ledger/sweeper';
 import type { Calls, Reply } from '../support/calls';
 import { temporaryFolders } from '../support/mongo';
 import { seed } from '../support/seed';
 import { HOUR, startServer, type TestServer } from '../support/server';
-import { endOf, homeOf, isContainer, isPersonalShare, objectOf, Oracle, ORG } from './oracle';
 import type { Access, StoredRule } from './oracle';
-import { ADMIN_OF, ASSETS, questionsOf, refOf, requestOf, run, SET_UP, USERS } from './steps';
+import { endOf, homeOf, isContainer, isPersonalShare, objectOf, Oracle, ORG } from './oracle';
 import type { Request, Step } from './steps';
+import { ADMIN_OF, ASSETS, questionsOf, refOf, requestOf, run, SET_UP, USERS } from './steps';
 
 const ROUNDS = 4;
 const THE_ORG = `org:${ORG}`;
@@ -195,7 +196,7 @@ class Play {
         if (step.by) this.judgeMembership(step.by, `user:${user}`, before, at);
         for (const { object, action } of RIGHTS) {
           const access = { user, object, action, at };
-          const question = { user, org: ORG, action, ...refOf(object), privately: !!user };
+          const question = { user, org: ORG, action, ...refOf(object), ignorePublicGrants: !!user };
           const { allowed } = this.ledger.engine.check(question, at);
           if (allowed !== after.allows(access))
             breach(`The server wrongly ${allowed ? 'allows' : 'refuses'}`, access);

@@ -1,8 +1,9 @@
-import { exactNameFault, Id, nameFault } from '../../src/policy/names';
+import test from 'node:test';
+import { exactNameError, Id, nameError } from '../../src/policy/names';
 
 test.each(['a,b', '"q"', 'f(x)', '50%', 'a/b', '$ne', '__proto__', '収益', 'a b', 'q*'])(
   '%s is a name',
-  (name) => expect(exactNameFault(name)).toBeUndefined(),
+  (name) => expect(exactNameError(name)).toBeUndefined(),
 );
 
 test.each([
@@ -14,16 +15,16 @@ test.each([
   ['a\u00a0', 'white space'],
   ['\ufeffa', 'white space'],
   ['a\ud800', 'well-formed'],
-])('%j is not a name', (name, cause) => expect(nameFault(name)).toContain(cause));
+])('%j is not a name', (name, cause) => expect(nameError(name)).toContain(cause));
 
 test.each(['a', '😀'])('a name may have 256 of %s, but not 257', (character) => {
-  expect(nameFault(character.repeat(256))).toBeUndefined();
-  expect(nameFault(character.repeat(257))).toContain('at most 256');
+  expect(nameError(character.repeat(256))).toBeUndefined();
+  expect(nameError(character.repeat(257))).toContain('at most 256');
 });
 
 test.each(['*', '@own'])('%s may stand in a rule, but not for one thing', (name) => {
-  expect(nameFault(name)).toBeUndefined();
-  expect(exactNameFault(name)).toContain('one thing');
+  expect(nameError(name)).toBeUndefined();
+  expect(exactNameError(name)).toContain('one thing');
 });
 
 test('an id may be a safe integer, but no other number', () => {

@@ -25,18 +25,18 @@ describeEachStore((newLocation) => {
   });
 
   test('a turn that has lapsed is free', async () => {
-    const { writeLease: turn } = await open(newLocation());
-    await turn.claim('a', LONG);
-    await turn.claim('a', 0);
-    expect([await turn.isTaken(), await turn.claim('b', LONG)]).toEqual([false, true]);
-    expect(await turn.claim('a', LONG)).toBe(false);
+    const { writeLease: lease } = await open(newLocation());
+    await lease.claim('a', LONG);
+    await lease.claim('a', 0);
+    expect([await lease.isTaken(), await lease.claim('b', LONG)]).toEqual([false, true]);
+    expect(await lease.claim('a', LONG)).toBe(false);
   });
 
   test('of several who claim at once, one has the turn', async () => {
     const location = newLocation();
     const stores = await Promise.all([1, 2, 3, 4].map(() => open(location)));
     const claims = await Promise.all(
-      stores.map(({ writeLease: turn }, n) => turn.claim(`h${n}`, LONG)),
+      stores.map(({ writeLease: lease }, n) => lease.claim(`h${n}`, LONG)),
     );
     expect(claims.filter(Boolean)).toHaveLength(1);
   });

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { createPolicy } from '../../src/engine/create-policy';
-import { clashesAmong } from '../../src/policy/clashes';
+import { conflictsAmong } from '../../src/policy/conflicts';
 import { ruleKey } from '../../src/policy/rule';
-import { ruleMistake } from '../../src/policy/rule-mistake';
+import { validateRule } from '../../src/policy/validate-rule';
 
 // A world small enough for every question in it to be asked. Each list ends with a name that no rule uses.
 export const USERS = ['a', 'b', 'c', 'nobody'];
@@ -69,7 +69,7 @@ export const randomRules = (most: number) =>
 export function soundRules(candidates, moreBundles = []) {
   const kept = new Map([...BUNDLES, ...moreBundles].map((rule) => [ruleKey(rule), rule]));
   for (const rule of candidates) {
-    if (!ruleMistake(rule) && clashesAmong([...kept.values(), rule]).length === 0)
+    if (!validateRule(rule) && conflictsAmong([...kept.values(), rule]).length === 0)
       kept.set(ruleKey(rule), rule);
   }
   return [...kept.values()].map((rule) => ({ source: 'api', ...rule }));

@@ -21,7 +21,7 @@ function liveHeap(): number {
 async function change(policy: Policy, delta: Delta): Promise<void> {
   const draft = policy.draft();
   await draft.stage(delta);
-  await draft.clashes();
+  await draft.conflicts();
   draft.publish();
   await draft.close();
 }

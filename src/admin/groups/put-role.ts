@@ -12,9 +12,9 @@ import { PRECONDITION_HEADERS, preconditions, tagIn, withTag } from '../../opera
 import { warned, withWarnings } from '../../operation/warnings';
 import { requireSegment, RuleId, RuleValue } from '../../policy/names';
 import { expiryOf, isLive, ruleKey, SOURCE, type Permission } from '../../policy/rule';
-import { ruleMistake } from '../../policy/rule-mistake';
 import { Effect } from '../../policy/rule-schema';
 import { roleSubject } from '../../policy/subject';
+import { validateRule } from '../../policy/validate-rule';
 import { ROLE } from '../../tenancy/documents';
 import { commitAdministration } from '../guards/commit-administration';
 import { holdAll } from '../guards/give-no-more';
@@ -102,8 +102,8 @@ export const putRole = command({
     const subject = roleSubject(role);
     const wanted = permissions.map((permission, index): Permission => {
       const rule = { kind: 'permission', subject, org, ...permission } as const;
-      const mistake = ruleMistake(rule);
-      if (mistake) throw invalidField(`permissions.${index}.${mistake.path}`, mistake.message);
+      const error = validateRule(rule);
+      if (error) throw invalidField(`permissions.${index}.${error.path}`, error.message);
       return rule;
     });
     const { pathOf } = await indexRules(wanted, 'permissions');

@@ -5,12 +5,12 @@ import {
   escalationByChange,
   type Escalation,
 } from '../../engine/difference/escalation';
-import { Sight } from '../../engine/sight';
+import { Visibility } from '../../engine/visibility';
 import type { WriteContext } from '../../operation/context';
 import { ANY, type Permission, type Sourced } from '../../policy/rule';
 
 /** The user whose change must be vetted. A key that calls for itself may give anything. */
-function giverOf({ engine, caller: { user } }: WriteContext): string | undefined {
+function grantorOf({ engine, caller: { user } }: WriteContext): string | undefined {
   if (user === undefined || engine.isStandard) return user;
   throw new Problem(
     'not_supported',
@@ -18,7 +18,7 @@ function giverOf({ engine, caller: { user } }: WriteContext): string | undefined
   );
 }
 
-function refusal({ gives, later }: Escalation, sight: Sight): Problem {
+function refusal({ gives, later }: Escalation, visibility: Visibility): Problem {
   if (gives === 'membership') {
     return new Problem(
       'forbidden',
@@ -26,7 +26,7 @@ function refusal({ gives, later }: Escalation, sight: Sight): Problem {
     );
   }
   const { action, type, id } = gives;
-  const object = id !== ANY && sight.seesObject(gives) ? `the ${type} ${quoted(id)},` : type;
+  const object = id !== ANY && visibility.seesObject(gives) ? `the ${type} ${quoted(id)},` : type;
   const lack = later ? 'for longer than you hold it' : 'where you do not hold it';
   return new Problem('forbidden', `This would give ${action} on ${object} ${lack}.`);
 }
@@ -34,12 +34,12 @@ function refusal({ gives, later }: Escalation, sight: Sight): Problem {
 /** Nobody gains, through a user's administration, anything that this user does not hold. */
 export async function giveNoMore(context: WriteContext, org: string): Promise<void> {
   const { engine, change, clock } = context;
-  const user = giverOf(context);
+  const user = grantorOf(context);
   if (user === undefined) return;
   const after = await change.preview();
   const delta = await change.rules.delta();
   const found = await escalationByChange({ before: engine, after, delta, org, now: clock() }, user);
-  if (found) throw refusal(found, new Sight(engine, user, org));
+  if (found) throw refusal(found, new Visibility(engine, user, org));
 }
 
 /** A user puts into a group only what they hold, even if nobody is in it yet. */
@@ -49,8 +49,8 @@ export async function holdAll(
   allows: readonly Sourced<Permission>[],
 ): Promise<void> {
   const { engine, clock } = context;
-  const user = giverOf(context);
+  const user = grantorOf(context);
   if (user === undefined) return;
   const found = await escalationByAllows({ before: engine, org, now: clock() }, allows, user);
-  if (found) throw refusal(found, new Sight(engine, user, org));
+  if (found) throw refusal(found, new Visibility(engine, user, org));
 }

@@ -1,5 +1,5 @@
 import { AssetType } from '../../assets/asset';
-import { entryOf } from '../../core/collections';
+import { getOrInsert } from '../../core/collections';
 import { inSlices } from '../../core/slices';
 import { quoted } from '../../core/text';
 import type { Engine } from '../../engine/engine';
@@ -13,8 +13,7 @@ import {
   ruleKey,
   SEPARATOR,
 } from '../../policy/rule';
-import { prefixOf } from '../../policy/rule-mistake';
-import { roleSubject, userSubject } from '../../policy/subject';
+import { prefixOf, roleSubject, userSubject } from '../../policy/subject';
 import type { Change } from '../../store/change';
 import { PROFILE, ROLE, SETTINGS, Settings } from '../../tenancy/documents';
 import { rulesOnSubject } from '../groups/remove-group';
@@ -109,8 +108,8 @@ class Gifts {
     this.objects.add(keyOf(rule.org, rule.type, rule.id));
     if (rule.partner === undefined) return;
     this.addRecipient(rule.partner, rule.subject);
-    entryOf(this.partners, rule.org, () => new Set()).add(rule.partner);
-    entryOf(this.partners, rule.partner, () => new Set()).add(rule.org);
+    getOrInsert(this.partners, rule.org, () => new Set()).add(rule.partner);
+    getOrInsert(this.partners, rule.partner, () => new Set()).add(rule.org);
   }
 
   async noteReverted(change: Change): Promise<void> {
@@ -155,7 +154,7 @@ class Gifts {
 
   private addRecipient(org: string, subject: string): void {
     this.orgs.add(org);
-    entryOf(this.recipients, keyOf(org, subject), () => new Recipient(org, subject));
+    getOrInsert(this.recipients, keyOf(org, subject), () => new Recipient(org, subject));
   }
 }
 

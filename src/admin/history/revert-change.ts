@@ -12,7 +12,7 @@ import type { Change } from '../../store/change';
 import { UPGRADE } from '../../tenancy/upgrade-shares';
 import { changeOptions, changeRules, RuleChangeView } from '../rules/rule-change';
 import { removedSince } from './removed-since';
-import { homelessShare } from './share-conflict';
+import { orphanedShare } from './share-conflict';
 
 function cannot(why: string): Problem {
   return new Problem('conflict', `The change cannot be reverted: ${why}.`);
@@ -75,10 +75,10 @@ export const revertChange = command({
       if (gone) throw cannot(`it would give access again, and ${gone} has since been removed`);
       await inSlices(old.added, (rule) => change.rules.remove(rule));
       await inSlices(old.removed, (rule) => change.rules.adopt(rule, rule.source));
-      const homeless = await homelessShare(context, old).catch((error: unknown) => {
+      const orphaned = await orphanedShare(context, old).catch((error: unknown) => {
         throw isProblem(error, 'invalid_input') ? cannot(error.message) : error;
       });
-      if (homeless) throw overtaken(homeless);
+      if (orphaned) throw overtaken(orphaned);
     });
   },
 });

@@ -3,13 +3,14 @@ import { loadAssets } from '../../assets/load-assets';
 import { groupBy } from '../../core/collections';
 import { LIMITS } from '../../core/limits';
 import type { WriteContext } from '../../operation/context';
+import { isContainerType } from '../../policy/containers';
 import { membershipBehind, SOURCE, type Permission, type Sourced } from '../../policy/rule';
-import { isContainerType, prefixOf } from '../../policy/rule-mistake';
+import { prefixOf } from '../../policy/subject';
 import type { Change } from '../../store/change';
 import { partnersOf } from '../../tenancy/partners';
 
 /** A share that the change removed, and that later changes have left no place for. */
-export async function homelessShare(
+export async function orphanedShare(
   context: WriteContext,
   { removed, revision }: Change,
 ): Promise<Sourced<Permission> | undefined> {
@@ -39,7 +40,7 @@ export async function homelessShare(
       const asset = assets.get(key);
       return asset && asset.serial < revision * LIMITS.assetsPerBulk ? asset : undefined;
     };
-    const homeless = ofOrg.find((share) => {
+    const orphaned = ofOrg.find((share) => {
       const { item, container } = refsOf(share);
       const needed = membershipBehind(share);
       if (!asItWas(refKey(item))) return true;
@@ -52,7 +53,7 @@ export async function homelessShare(
         !asItWas(refKey(container))?.content.items.some((held) => refKey(held) === refKey(item))
       );
     });
-    if (homeless) return homeless;
+    if (orphaned) return orphaned;
   }
   return undefined;
 }

@@ -5,7 +5,7 @@ import { inSlices } from '../../core/slices';
 import { command } from '../../operation/operation';
 import { RuleId, RuleValue, textWithout } from '../../policy/names';
 import type { Rule } from '../../policy/rule';
-import { subjectFault } from '../../policy/rule-mistake';
+import { subjectError } from '../../policy/validate-rule';
 import { rulesOnSubject } from '../groups/remove-group';
 import { changeOptions, changeRules, RuleChangeView } from './rule-change';
 
@@ -16,7 +16,7 @@ export const deleteRules = command({
   access: { service: 'rules:write' },
   input: z.strictObject({
     org: RuleValue,
-    subject: textWithout(subjectFault).optional(),
+    subject: textWithout(subjectError).optional(),
     type: RuleValue.optional(),
     id: RuleId.optional(),
     ...changeOptions,

@@ -5,8 +5,8 @@ import { cutPage, pageOf, paging, positionIn } from '../../operation/page';
 import { ruleFromValues } from '../../policy/from-values';
 import { RuleId, RuleValue, textWithout } from '../../policy/names';
 import { casbinValues } from '../../policy/rule';
-import { subjectFault } from '../../policy/rule-mistake';
 import { RuleView } from '../../policy/rule-schema';
+import { subjectError } from '../../policy/validate-rule';
 
 const RulePosition = z.array(z.string()).transform((values) => {
   const rule = ruleFromValues(values);
@@ -23,7 +23,7 @@ export const listRules = query({
   input: z.strictObject({
     org: RuleValue.optional(),
     kind: z.enum(['permission', 'membership', 'bundle']).optional(),
-    subject: textWithout(subjectFault).optional(),
+    subject: textWithout(subjectError).optional(),
     type: RuleValue.optional(),
     id: RuleId.optional(),
     source: RuleValue.optional(),

@@ -1,18 +1,18 @@
 import { z } from 'zod';
-import { invalidInput, type Mistake } from '../../core/errors';
+import { invalidInput, type ValidationError } from '../../core/errors';
 import { LIMITS } from '../../core/limits';
 import { listOf } from '../../core/list-of';
 import { inSlices } from '../../core/slices';
 import { quoted } from '../../core/text';
 import { command } from '../../operation/operation';
-import { exactNameFault, textWithout } from '../../policy/names';
+import { exactNameError, textWithout } from '../../policy/names';
 import { casbinValues, isNamedSource, SOURCE } from '../../policy/rule';
 import { RuleInput } from '../../policy/rule-schema';
 import { indexRules, requireWithinOrg } from './index-rules';
 import { changeOptions, changeRules, RuleChangeView, stillAShare } from './rule-change';
 
 const SourceName = textWithout((name) =>
-  isNamedSource(name) ? exactNameFault(name) : `${quoted(name)} is reserved`,
+  isNamedSource(name) ? exactNameError(name) : `${quoted(name)} is reserved`,
 );
 
 export const putSource = command({
@@ -37,7 +37,7 @@ export const putSource = command({
         change.rules.remove(rule),
       );
 
-      const taken: Mistake[] = [];
+      const taken: ValidationError[] = [];
       await inSlices(rules, (rule, index) => {
         const held = engine.rules.get(rule);
         const source = held?.source ?? name;

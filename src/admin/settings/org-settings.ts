@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { rangeFault, within } from '../../auth/addresses';
+import { rangeError, within } from '../../auth/addresses';
 import { invalidField, Problem } from '../../core/errors';
 import { LIMITS } from '../../core/limits';
 import { listOf } from '../../core/list-of';
@@ -58,7 +58,7 @@ export const putSettings = command({
   headers: IF_MATCH_HEADER,
   input: z.strictObject({
     org: Name,
-    ip_allowlist: listOf(textWithout(rangeFault), LIMITS.entriesPerSetting)
+    ip_allowlist: listOf(textWithout(rangeError), LIMITS.entriesPerSetting)
       .optional()
       .describe('Empty allows every address.'),
     partners: listOf(Name, LIMITS.entriesPerSetting).optional(),

@@ -2,9 +2,9 @@ import type { IncomingMessage } from 'node:http';
 import { forwardedAddress } from '../../auth/addresses';
 import type { Credentials } from '../../auth/caller';
 import { invalidField, Problem } from '../../core/errors';
-import { Revision } from '../../operation/revision';
-import { exactNameFault } from '../../policy/names';
 import { Operation } from '../../operation/operation';
+import { Revision } from '../../operation/revision';
+import { exactNameError } from '../../policy/names';
 
 const BEARER = /^bearer +(\S+)$/i;
 /** Such as a proxy's own `Basic`, which is not meant for us. */
@@ -32,8 +32,8 @@ function actAsOf(request: IncomingMessage): string | undefined {
   const header = headerOf(request, 'X-Act-As');
   if (header === undefined) return undefined;
   const user = percentDecoded(header, 'X-Act-As');
-  const fault = exactNameFault(user);
-  if (fault !== undefined) throw invalidField('X-Act-As', fault);
+  const error = exactNameError(user);
+  if (error !== undefined) throw invalidField('X-Act-As', error);
   return user;
 }
 

@@ -7,7 +7,7 @@ import type { Page, Paging } from '../../operation/page';
 import type { Document } from '../../store/document';
 import { Item, refKey, type Asset } from '../asset';
 import { partId, partOf } from '../asset-document';
-import { requireRoomFor, shrinking } from '../bulkiness';
+import { requireRoomFor, shrinking } from '../estimated-size';
 import { loadAssets } from '../load-assets';
 import { pageOfParts } from '../page-of-parts';
 import { userOf } from '../rights';

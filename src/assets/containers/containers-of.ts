@@ -1,5 +1,5 @@
 import type { ReadContext } from '../../operation/context';
-import { CONTAINS } from '../../policy/rule-mistake';
+import { CONTAINS } from '../../policy/containers';
 import type { Asset, AssetRef } from '../asset';
 import { LABEL } from '../asset-document';
 import { soundAssets } from '../load-assets';

@@ -1,6 +1,6 @@
 import type { WriteContext } from '../../operation/context';
+import { INHERITED } from '../../policy/containers';
 import { endOf, SOURCE, type Permission } from '../../policy/rule';
-import { INHERITED } from '../../policy/rule-mistake';
 import type { Asset, AssetRef } from '../asset';
 import { requireRight } from '../rights';
 import { containerSubject } from '../rules-naming';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { query } from '../../operation/operation';
 import { pageOf, paging } from '../../operation/page';
-import { shrinking } from '../bulkiness';
+import { shrinking } from '../estimated-size';
 import { assetAddress } from '../fields';
 import type { AssetKind } from '../kinds/kind';
 import { openAsset } from '../open-asset';

@@ -19,7 +19,7 @@ export function versionOf({ body }: Document): z.output<typeof Version> {
 
 /** A public link shows an asset as it is, never as it was. */
 export function requireHistory(context: ReadContext, asset: Asset): void {
-  if (may(context, asset, 'read', { privately: true })) return;
+  if (may(context, asset, 'read', { ignorePublicGrants: true })) return;
   throw new Problem('forbidden', `A public link does not open the history of the ${named(asset)}.`);
 }
 

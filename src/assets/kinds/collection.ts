@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { LIMITS } from '../../core/limits';
 import { listOf } from '../../core/list-of';
+import { CONTAINS } from '../../policy/containers';
 import { Id } from '../../policy/names';
-import { CONTAINS } from '../../policy/rule-mistake';
 import { restoreItems, setItems } from '../containers/set-items';
 import { newAssetFields, patchFields } from '../fields';
 import { loadItems } from '../load-assets';

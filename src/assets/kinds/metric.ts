@@ -4,8 +4,8 @@ import { LIMITS } from '../../core/limits';
 import { textUpTo } from '../../core/text';
 import { Name } from '../../policy/names';
 import type { Asset } from '../asset';
-import { Config } from '../bulkiness';
 import { containersOf } from '../containers/containers-of';
+import { Config } from '../estimated-size';
 import { newAssetFields, patchFields } from '../fields';
 import { setOrigin } from '../metrics/data-origin';
 import { Rows, storeRows } from '../metrics/stored-rows';
@@ -63,7 +63,7 @@ export const metric = assetKind({
     const containers = await containersOf(context, asset.org, [asset]);
     return () => {
       // A container that is merely public stays unlisted here, as it does everywhere.
-      const readable = whichMay(context, containers, 'read', { privately: true });
+      const readable = whichMay(context, containers, 'read', { ignorePublicGrants: true });
       const holders = (type: Asset['type']) =>
         readable.flatMap((held) =>
           held.type === type ? { id: held.id, name: held.content.name } : [],

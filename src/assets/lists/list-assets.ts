@@ -4,10 +4,10 @@ import { listOf } from '../../core/list-of';
 import { folded } from '../../core/text';
 import { query } from '../../operation/operation';
 import { cutPage, pageOf, paging, positionIn } from '../../operation/page';
-import { Name, nameFault, RuleValue, textWithout } from '../../policy/names';
+import { Name, nameError, RuleValue, textWithout } from '../../policy/names';
 import type { DocumentQuery } from '../../store/document';
 import { LABEL } from '../asset-document';
-import { shrinking } from '../bulkiness';
+import { shrinking } from '../estimated-size';
 import type { AssetKind } from '../kinds/kind';
 import type { OperationFor } from '../typed-for';
 import { viewAssets } from '../view-assets';
@@ -17,7 +17,7 @@ import { readableOnly, readablePage, sharedOnly } from './readable-page';
 const input = z.strictObject({
   org: Name,
   tag: listOf(RuleValue, LIMITS.tagsPerAsset).optional().describe('Has any of these tags.'),
-  q: textWithout((text) => (text.trim() === '' ? undefined : nameFault(text.trim())))
+  q: textWithout((text) => (text.trim() === '' ? undefined : nameError(text.trim())))
     .optional()
     .describe('Plain text in the name or description, in any case.'),
   archived: z.boolean().default(false).describe('List the archived ones instead.'),

@@ -2,7 +2,7 @@ import { filterOf, type Filter } from '../../engine/filter';
 import type { ReadContext } from '../../operation/context';
 import type { DocumentQuery, Position } from '../../store/document';
 import type { Asset } from '../asset';
-import { requireRoomFor } from '../bulkiness';
+import { requireRoomFor } from '../estimated-size';
 import { soundAssets } from '../load-assets';
 import { whichMay } from '../rights';
 
@@ -19,7 +19,7 @@ function filterOn(
   most = Infinity,
 ): Filter | undefined {
   const { org, kind: type } = query;
-  const question = { user: context.caller.user, org, type, action, privately: true };
+  const question = { user: context.caller.user, org, type, action, ignorePublicGrants: true };
   return filterOf(context.engine.lists.permissionsOn(question), most);
 }
 
@@ -64,7 +64,7 @@ export async function readablePage(
   for (let after = start; found.length < limit;) {
     const documents = await context.documents.findDocuments(filtered ?? query, { after, limit });
     const readable = whichMay(context, soundAssets(context, documents), 'read', {
-      privately: true,
+      ignorePublicGrants: true,
     });
     found.push(...readable);
     const kept = new Set(readable.map(({ id }) => id));

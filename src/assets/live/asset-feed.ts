@@ -3,9 +3,9 @@ import type { Feed } from '../../operation/subscription';
 import { refKey, type Asset, type AssetAddress } from '../asset';
 import { loadAssets } from '../load-assets';
 import { may } from '../rights';
-import { rulesBearingOn } from './bearing';
 import { assetsTouchedBy, contentPushes, deletionPush } from './content-pushes';
 import { accessPush } from './org-feed';
+import { relevantRules } from './relevant-rules';
 
 /** Tells of one asset and, while it may be read, of its items. It ends with the asset. */
 export function assetFeed(opening: ReadContext, opened: Asset, after: number): Feed {
@@ -40,7 +40,7 @@ export function assetFeed(opening: ReadContext, opened: Asset, after: number): F
       const content = await contentPushes(context, change, org, written, {});
 
       const before = told;
-      const mayDiffer = isTouched || rulesBearingOn(context, org, change).length > 0;
+      const mayDiffer = isTouched || relevantRules(context, org, change).length > 0;
       if (mayDiffer) told = accessNow(context);
       // What a subscriber who resumes last knew is not known, so they are told how things stand.
       const isUnsure = mayDiffer && !isTouched && change.revision <= opening.revision;

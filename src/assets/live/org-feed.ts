@@ -7,10 +7,10 @@ import type { Change } from '../../store/change';
 import { AssetType, refKey, type AssetAddress } from '../asset';
 import { may, questionOn } from '../rights';
 import { permissionOf } from '../view-assets';
-import { rulesBearingOn } from './bearing';
 import { assetsTouchedBy, contentPushes, deletionPush } from './content-pushes';
+import { relevantRules } from './relevant-rules';
 
-const PRIVATELY = { privately: true };
+const IGNORE_PUBLIC = { ignorePublicGrants: true };
 /** Past this many, one push that names no asset is cheaper for both sides. */
 const ASSETS_NAMED = 100;
 
@@ -32,7 +32,7 @@ function accessPushes(context: ReadContext, org: string, change: Change, isLive:
   const removed = new Set(isLive ? change.removed : []);
   const assets = new Map<string, AssetAddress>();
   let isWider = false;
-  for (const rule of rulesBearingOn(context, org, change)) {
+  for (const rule of relevantRules(context, org, change)) {
     if (rule.kind === 'permission' && rule.effect === 'allow' && isPublic(rule.subject)) continue;
     const type =
       rule.kind === 'permission' &&
@@ -44,7 +44,7 @@ function accessPushes(context: ReadContext, org: string, change: Change, isLive:
       asset &&
       assets.size < ASSETS_NAMED &&
       ((removed.has(rule) && wasKnown(context, rule, asset)) ||
-        may(context, asset, 'read', PRIVATELY));
+        may(context, asset, 'read', IGNORE_PUBLIC));
     if (isKnown) assets.set(refKey(asset), asset);
     else isWider = true;
   }
@@ -73,13 +73,13 @@ export function orgFeed(
         change,
         org,
         touched.filter(({ deleted }) => !deleted),
-        PRIVATELY,
+        IGNORE_PUBLIC,
       );
       const access = accessPushes(context, org, change, change.revision > openedAt);
       const wasTold = ({ type: kind, id }: AssetAddress) =>
         access.some(({ payload }) => payload.asset_type === kind && payload.id === id);
       const gone = touched.filter(
-        (asset) => asset.deleted && (wasTold(asset) || may(context, asset, 'read', PRIVATELY)),
+        (asset) => asset.deleted && (wasTold(asset) || may(context, asset, 'read', IGNORE_PUBLIC)),
       );
       return [...access, ...gone.map(deletionPush), ...content()];
     },

@@ -22,7 +22,7 @@ async function tableOf(context: ReadContext, metric: Asset, limit: number): Prom
       // A visitor is not told the source's name.
       if (
         isProblem(error, 'data_source_unavailable') &&
-        !may(context, metric, 'read', { privately: true })
+        !may(context, metric, 'read', { ignorePublicGrants: true })
       ) {
         throw new Problem(error.code, 'The data source is out of reach.', { cause: error.cause });
       }

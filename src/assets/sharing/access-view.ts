@@ -1,10 +1,10 @@
 import { z } from 'zod';
+import { Visibility } from '../../engine/visibility';
 import type { Context } from '../../operation/context';
-import { isMember, ROLES, userOf } from '../rights';
-import { Sight } from '../../engine/sight';
-import { prefixOf } from '../../policy/rule-mistake';
 import { RuleView } from '../../policy/rule-schema';
+import { prefixOf } from '../../policy/subject';
 import { AssetAddress } from '../asset';
+import { isMember, ROLES, userOf } from '../rights';
 import { knownPartners } from './recipients';
 
 export const UserAccessView = z
@@ -31,13 +31,13 @@ export function viewUserAccess(
   const has_access = allows('read');
 
   // The links between the user and a rule's own subject are shown only if the caller could find them.
-  const sight = new Sight(engine, userOf(context), org);
+  const visibility = new Visibility(engine, userOf(context), org);
   const isSeen = (subject: string): boolean =>
-    sight.seesDirectory() || !['team', 'role'].includes(prefixOf(subject));
+    visibility.seesDirectory() || !['team', 'role'].includes(prefixOf(subject));
   const showsPartners = knownPartners(context, org).length > 0;
   const { matches } = engine.lists.explain({ user, org, type, id, action: 'owner' });
   // A guest learns the outcome and the asset's own rules, but not who holds which role in the org.
-  const showsWideRules = isMember(context, org) || sight.seesDirectory();
+  const showsWideRules = isMember(context, org) || visibility.seesDirectory();
 
   return {
     user,
@@ -49,12 +49,12 @@ export function viewUserAccess(
       .map(({ rule, via }) => ({
         rule: {
           ...rule,
-          subject: sight.shown(rule.subject),
+          subject: visibility.shown(rule.subject),
           partner: showsPartners ? rule.partner : undefined,
         },
         via: via
           .filter((subject) => subject === rule.subject || isSeen(subject))
-          .map((subject) => sight.shown(subject)),
+          .map((subject) => visibility.shown(subject)),
       })),
   };
 }

@@ -1,13 +1,14 @@
 import { z } from 'zod';
 import { LIMITS } from '../../core/limits';
 import { listOf } from '../../core/list-of';
-import { Sight } from '../../engine/sight';
+import { Visibility } from '../../engine/visibility';
 import { command } from '../../operation/operation';
 import { IF_MATCH_HEADER } from '../../operation/preconditions';
+import { CONTAINS } from '../../policy/containers';
 import { textWithout } from '../../policy/names';
 import { ANY } from '../../policy/rule';
-import { CONTAINS, subjectFault } from '../../policy/rule-mistake';
 import { STANDING } from '../../policy/subject';
+import { subjectError } from '../../policy/validate-rule';
 import { assetEdit } from '../fields';
 import type { AssetKind } from '../kinds/kind';
 import { openAsset } from '../open-asset';
@@ -22,7 +23,7 @@ import { withdrawShares } from './withdraw-shares';
 const HIDDEN = Object.keys(CONTAINS).map((type) => `${type}:${ANY}`);
 
 const Subject = textWithout((subject) =>
-  HIDDEN.includes(subject) ? undefined : subjectFault(subject),
+  HIDDEN.includes(subject) ? undefined : subjectError(subject),
 );
 const input = z.strictObject({
   ...assetEdit,
@@ -30,7 +31,7 @@ const input = z.strictObject({
   subjects: listOf(Subject, LIMITS.peoplePerShare).optional(),
 });
 
-function linkFault(subject: string): string | undefined {
+function linkError(subject: string): string | undefined {
   const isLink = subject === STANDING.anyone || subject === STANDING.link;
   return isLink ? 'stands for the public link, which has a route of its own' : undefined;
 }
@@ -49,10 +50,10 @@ export function deleteSharing<Kind extends AssetKind>(
     output: z.void(),
     async run(context, { org, id, if_match, ...recipients }) {
       const asset = await openAsset(context, { org, type: kind.type, id }, 'share', if_match);
-      const subjects = subjectsOf(context, org, recipients, linkFault);
-      const sight = new Sight(context.engine, userOf(context), org);
+      const subjects = subjectsOf(context, org, recipients, linkError);
+      const visibility = new Visibility(context.engine, userOf(context), org);
       for (const { subject } of sharesOn(context.engine, asset)) {
-        if (subjects.has(sight.shown(subject))) subjects.add(subject);
+        if (subjects.has(visibility.shown(subject))) subjects.add(subject);
       }
       // A managed share may stay beside one that is revoked. If it is all that a subject has, 204 would mislead.
       const revocable = new Set(

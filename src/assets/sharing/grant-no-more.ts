@@ -1,8 +1,8 @@
 import { invalidField, Problem } from '../../core/errors';
 import { inSlices } from '../../core/slices';
 import type { Context } from '../../operation/context';
+import { isContainerType } from '../../policy/containers';
 import { endOf } from '../../policy/rule';
-import { isContainerType } from '../../policy/rule-mistake';
 import { AssetType, named, refKey, type AssetAddress } from '../asset';
 import { questionOn, type Role } from '../rights';
 import { containerSubject } from '../rules-naming';
@@ -14,7 +14,8 @@ function endOfGift(expiresAt: string | undefined): number {
 
 /** What a public link allows is nobody's to give. */
 function holdsAt(context: Context, asset: AssetAddress, action: string, at: number): boolean {
-  return context.engine.check(questionOn(context, asset, action, { privately: true }), at).allowed;
+  return context.engine.check(questionOn(context, asset, action, { ignorePublicGrants: true }), at)
+    .allowed;
 }
 
 /** No admin holds `transfer`, so without this an asset whose owner has left could never have another. */

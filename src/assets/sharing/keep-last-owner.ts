@@ -1,7 +1,7 @@
 import { Problem } from '../../core/errors';
 import type { Engine } from '../../engine/engine';
 import type { WriteContext } from '../../operation/context';
-import { prefixOf } from '../../policy/rule-mistake';
+import { prefixOf } from '../../policy/subject';
 import { named, type AssetAddress } from '../asset';
 import { sharesOn, type Share } from './shares';
 

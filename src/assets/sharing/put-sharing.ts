@@ -8,8 +8,7 @@ import { IF_MATCH_HEADER } from '../../operation/preconditions';
 import { warned, withWarnings } from '../../operation/warnings';
 import { Name } from '../../policy/names';
 import { endOf, ruleKey, SOURCE } from '../../policy/rule';
-import { prefixOf } from '../../policy/rule-mistake';
-import { nameIn, STANDING } from '../../policy/subject';
+import { nameIn, prefixOf, STANDING } from '../../policy/subject';
 import { AssetAddress } from '../asset';
 import { assetEdit } from '../fields';
 import type { AssetKind } from '../kinds/kind';
@@ -44,7 +43,7 @@ const output = z.object({
   ...warned,
 });
 
-function recipientFault(context: Context, org: string, subject: string): string | undefined {
+function recipientError(context: Context, org: string, subject: string): string | undefined {
   const user = nameIn(subject, 'user');
   if (user !== undefined) {
     const belongs = [org, ...knownPartners(context, org)].some((home) =>
@@ -127,7 +126,7 @@ export function putSharing<Kind extends AssetKind>(
       const asset = await openAsset(context, { org, type: kind.type, id }, 'share', if_match);
       requireGrantable(context, asset, role, expires_at);
       const subjects = subjectsOf(context, org, recipients, (subject) =>
-        recipientFault(context, org, subject),
+        recipientError(context, org, subject),
       );
 
       const { partners, warnings } = partnersOfGuests(

@@ -1,21 +1,21 @@
 import type { z } from 'zod';
 import { groupBy } from '../../core/collections';
-import { invalidField, invalidInput, Problem, type Mistake } from '../../core/errors';
+import { invalidField, invalidInput, Problem, type ValidationError } from '../../core/errors';
 import { LIMITS } from '../../core/limits';
 import { listOf } from '../../core/list-of';
 import { folded, quoted } from '../../core/text';
 import type { Context } from '../../operation/context';
 import { Email } from '../../policy/email';
 import { textWithout } from '../../policy/names';
-import { subjectFault } from '../../policy/rule-mistake';
 import { userSubject } from '../../policy/subject';
+import { subjectError } from '../../policy/validate-rule';
 import { PROFILE } from '../../tenancy/documents';
 import { partnersOf } from '../../tenancy/partners';
 import { isMember } from '../rights';
 
 export const recipientFields = {
   emails: listOf(Email, LIMITS.peoplePerShare).optional(),
-  subjects: listOf(textWithout(subjectFault), LIMITS.peoplePerShare).optional(),
+  subjects: listOf(textWithout(subjectError), LIMITS.peoplePerShare).optional(),
 };
 
 type Recipients = z.output<z.ZodObject<typeof recipientFields>>;
@@ -43,12 +43,12 @@ function usersWith(context: Context, org: string, email: string): { user: string
   return own.length > 0 ? own : knownPartners(context, org).flatMap(memberOf);
 }
 
-/** The subjects that a call names. `faultOf` says why one of them cannot be named in this call. */
+/** The subjects that a call names. `errorOf` says why one of them cannot be named in this call. */
 export function subjectsOf(
   context: Context,
   org: string,
   { emails = [], subjects = [] }: Recipients,
-  faultOf: (subject: string) => string | undefined,
+  errorOf: (subject: string) => string | undefined,
 ): Set<string> {
   const count = emails.length + subjects.length;
   if (count === 0) throw invalidField('emails', 'name somebody, in emails or in subjects');
@@ -56,21 +56,21 @@ export function subjectsOf(
     throw new Problem('too_large', `A call names at most ${LIMITS.peoplePerShare} people.`);
   }
 
-  const mistakes: Mistake[] = [];
+  const errors: ValidationError[] = [];
   const found = new Set(subjects);
   for (const [index, email] of emails.entries()) {
     const [user, another] = new Set(usersWith(context, org, email).map((each) => each.user));
     if (user !== undefined && another === undefined) found.add(userSubject(user));
     else {
       const who = user === undefined ? 'no member has' : 'members of several partners have';
-      mistakes.push({ path: `emails.${index}`, message: `${who} the email ${quoted(email)}` });
+      errors.push({ path: `emails.${index}`, message: `${who} the email ${quoted(email)}` });
     }
   }
   for (const [index, subject] of subjects.entries()) {
-    const message = faultOf(subject);
-    if (message !== undefined) mistakes.push({ path: `subjects.${index}`, message });
+    const message = errorOf(subject);
+    if (message !== undefined) errors.push({ path: `subjects.${index}`, message });
   }
-  if (mistakes.length > 0) throw invalidInput(mistakes);
+  if (errors.length > 0) throw invalidInput(errors);
   return found;
 }
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { isPublic } from '../../engine/decision';
-import { Sight } from '../../engine/sight';
+import { Visibility } from '../../engine/visibility';
 import type { Context } from '../../operation/context';
 import { endOf, SEPARATOR } from '../../policy/rule';
 import { nameIn } from '../../policy/subject';
@@ -34,7 +34,7 @@ export function viewShares(context: Context, asset: AssetAddress): ShareView[] {
   const { engine, cached } = context;
   const partners = partnersOf(cached, asset.org);
   const showsPartners = knownPartners(context, asset.org).length > 0;
-  const sight = new Sight(engine, userOf(context), asset.org);
+  const visibility = new Visibility(engine, userOf(context), asset.org);
   const views = sharesOn(engine, asset)
     .filter((share) => engine.isInForce(share) && !isPublic(share.subject))
     .sort((a, b) => Math.sign(endOf(a) - endOf(b)) || 0)
@@ -44,7 +44,7 @@ export function viewShares(context: Context, asset: AssetAddress): ShareView[] {
       const home = user && homes.find((org) => engine.isMember(user, org));
       const email = user && home && cached.get(PROFILE, home, user)?.email;
       return {
-        subject: sight.shown(subject),
+        subject: visibility.shown(subject),
         email,
         role: action,
         expires_at,

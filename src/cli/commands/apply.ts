@@ -12,8 +12,8 @@ import { runCases } from '../../tools/policy-tests/run-cases';
 import { connect } from '../connect';
 import { printResult } from '../output';
 import { planLines, withPlanOptions, type PlanOptions } from '../plan/plan-options';
-import { readSoundPolicy } from '../sound-policy';
 import type { Terminal } from '../terminal';
+import { readValidPolicy } from '../valid-policy';
 
 interface ApplyOptions extends PlanOptions {
   allowEmpty?: true;
@@ -57,7 +57,7 @@ export function applyCommand(terminal: Terminal): Command {
     )
     .option('--note <text>', 'Why, for the history.');
   return command.action(async (paths: string[], options: ApplyOptions) => {
-    const { located, tests } = await readSoundPolicy(terminal, paths);
+    const { located, tests } = await readValidPolicy(terminal, paths);
     terminal.progress('Running the tests');
     await requirePassing(located, tests);
 

@@ -4,7 +4,7 @@ import { dirname } from 'node:path';
 import { Problem } from '../../core/errors';
 import { builtinRules } from '../../policy/builtin';
 import { csvLine, sortRules } from '../../policy/files/write-csv';
-import { exactNameFault } from '../../policy/names';
+import { exactNameError } from '../../policy/names';
 import type { Rule } from '../../policy/rule';
 import { compare } from '../../tools/import/compare';
 import { convert } from '../../tools/import/convert';
@@ -30,8 +30,8 @@ interface ImportOptions extends InputOptions {
 }
 
 function oneName(text: string): string {
-  const fault = exactNameFault(text);
-  if (fault) throw new InvalidArgumentError(`It ${fault}.`);
+  const error = exactNameError(text);
+  if (error) throw new InvalidArgumentError(`It ${error}.`);
   return text;
 }
 

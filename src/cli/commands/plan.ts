@@ -3,15 +3,15 @@ import { planOf } from '../../tools/plan/plan';
 import { connect } from '../connect';
 import { printResult } from '../output';
 import { planLines, withPlanOptions, type PlanOptions } from '../plan/plan-options';
-import { readSoundPolicy } from '../sound-policy';
 import type { Terminal } from '../terminal';
+import { readValidPolicy } from '../valid-policy';
 
 export function planCommand(terminal: Terminal): Command {
   const command = new Command('plan').description(
     'Shows what applying the files would change, and for whom.',
   );
   return withPlanOptions(command).action(async (paths: string[], options: PlanOptions) => {
-    const rules = (await readSoundPolicy(terminal, paths)).located.map(({ rule }) => rule);
+    const rules = (await readValidPolicy(terminal, paths)).located.map(({ rule }) => rule);
     const client = await connect(terminal, command);
     terminal.progress('Working out the plan');
     const plan = await planOf(client, {

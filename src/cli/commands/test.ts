@@ -6,8 +6,8 @@ import { readCases } from '../../tools/policy-tests/read-cases';
 import { junitXml, reportLines } from '../../tools/policy-tests/report';
 import { runCases } from '../../tools/policy-tests/run-cases';
 import { printResult, withJson } from '../output';
-import { readSoundPolicy } from '../sound-policy';
 import { EXIT, type Terminal } from '../terminal';
+import { readValidPolicy } from '../valid-policy';
 
 export function testCommand(terminal: Terminal): Command {
   const command = new Command('test')
@@ -15,7 +15,7 @@ export function testCommand(terminal: Terminal): Command {
     .argument('<path...>', 'policy files, test files or folders')
     .option('--junit <file>', 'Also write the results as JUnit XML.');
   return withJson(command).action(async (paths: string[], { junit }: { junit?: string }) => {
-    const { located, tests } = await readSoundPolicy(terminal, paths);
+    const { located, tests } = await readValidPolicy(terminal, paths);
     const cases = await readCases(tests);
     if (cases.length === 0)
       throw new Problem('not_found', `There is no test (*.test.yaml) in ${paths.join(', ')}.`);

@@ -2,7 +2,7 @@ import { Command, InvalidArgumentError } from 'commander';
 import { systemClock } from '../../core/clock';
 import { packagePath } from '../../core/package-path';
 import { readText } from '../../policy/files/read-text';
-import { verifyStore, type Verdict } from '../../tools/verify/verify-store';
+import { verifyStore, type VerifyReport } from '../../tools/verify/verify-store';
 import { printResult, withJson } from '../output';
 import { STORE_SETTINGS } from '../runtime-settings';
 import { addFlags, readSettings } from '../settings';
@@ -16,7 +16,7 @@ function seconds(text: string): number {
   throw new InvalidArgumentError('It must be a number above 0.');
 }
 
-function linesOf({ store, revision, rules, decisions, differences }: Verdict): string[] {
+function linesOf({ store, revision, rules, decisions, differences }: VerifyReport): string[] {
   const count = differences.length;
   const outcome = `${count || 'No'} ${count === 1 ? 'difference' : 'differences'}`;
   return [

@@ -45,7 +45,7 @@ export async function readInputs(
   const model = readOldModel(modelFile, await readText(modelFile));
   const stored = isFile ? undefined : collectionAt(source, options);
   const policy = await (stored ? loadCollection(model, stored) : loadFile(model, source));
-  if (policy.permissions.length + policy.memberships.length + policy.mistakes.length > 0)
+  if (policy.permissions.length + policy.memberships.length + policy.errors.length > 0)
     return policy;
   const where = stored ? `${stored.database}.${stored.collection}` : source;
   throw new Problem('not_found', `There are no rules to import in ${where}.`);

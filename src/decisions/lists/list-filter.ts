@@ -2,13 +2,13 @@ import { z } from 'zod';
 import { invalidField } from '../../core/errors';
 import { inSlices } from '../../core/slices';
 import { sortedDistinct } from '../../core/sort';
+import type { Question } from '../../engine/engine';
 import { addToFilter, emptyFilter, Filter, type Selection } from '../../engine/filter';
 import { QuestionInput } from '../../engine/question';
 import type { Context } from '../../operation/context';
 import { query } from '../../operation/operation';
+import { visibilityOf } from '../decide';
 import { aboutType, objectsAllowed } from './pages';
-import type { Question } from '../../engine/engine';
-import { sightOf } from '../decide';
 
 const SelectionView = z
   .object({
@@ -35,11 +35,11 @@ async function hideUnseen(
   question: Question,
   { allow, deny }: Filter,
 ): Promise<boolean> {
-  const sight = sightOf(context, question.org);
-  if (!sight) return false;
+  const visibility = visibilityOf(context, question.org);
+  if (!visibility) return false;
   const denied = deny.ids.size;
   await inSlices([...deny.ids], (id) => {
-    if (sight.seesObject({ type: question.type, id })) return;
+    if (visibility.seesObject({ type: question.type, id })) return;
     deny.ids.delete(id);
     allow.ids.delete(id);
   });

@@ -5,7 +5,7 @@ import { confine } from '../../operation/confine';
 import { guard, type Context } from '../../operation/context';
 import type { LongList } from '../../operation/long-lists';
 import type { Page, Paging } from '../../operation/page';
-import { askable, sightOf } from '../decide';
+import { askable, visibilityOf } from '../decide';
 
 type Names = Promise<Page<string>>;
 
@@ -21,19 +21,19 @@ function pageOfList(
 
 /** A question about all objects of a type. With their own key, a user does not find public links. */
 export function aboutType<Q extends Omit<Question, 'id' | 'owner'>>(context: Context, asked: Q): Q {
-  return { ...askable(context, asked), privately: context.caller.personal };
+  return { ...askable(context, asked), ignorePublicGrants: context.caller.personal };
 }
 
 /** The ids that rules name, on which the user may do the action, and of which the caller may learn. */
 export function objectsAllowed(context: Context, about: Omit<Question, 'id' | 'owner'>): LongList {
   const { engine } = context;
-  const sight = sightOf(context, about.org);
+  const visibility = visibilityOf(context, about.org);
   return {
     about,
     candidates: () => candidateIds(engine, about),
     belongs: (id) =>
       engine.check({ ...about, id }).allowed &&
-      (sight?.seesObject({ type: about.type, id }) ?? true),
+      (visibility?.seesObject({ type: about.type, id }) ?? true),
   };
 }
 
@@ -60,7 +60,7 @@ export function pageOfUsers(
     if (caller.personal && !['read', 'share'].every(may))
       throw new Problem('forbidden', "Listing an object's users needs share on it.");
   });
-  const isKnown = sightOf(context, org)?.peopleAround({ type, id });
+  const isKnown = visibilityOf(context, org)?.peopleAround({ type, id });
   const belongs = (user: string) =>
     engine.check({ ...about, user }).allowed && (isKnown?.(user) ?? true);
   return pageOfList(

@@ -1,15 +1,15 @@
-import { entryOf, groupBy } from '../../core/collections';
+import { getOrInsert, groupBy } from '../../core/collections';
 import { inSlices, pacer } from '../../core/slices';
 import { ANY, OWN, SEPARATOR, type Delta } from '../../policy/rule';
 import type { Engine, Question } from '../engine';
+import { accessKey, cellsOf, type AccessEntry } from './access-entry';
 import { Affected } from './affected';
 import { BothSides } from './both-sides';
 import { Budget, LOOK_UP } from './budget';
-import { cellKey, cellsOf, type Cell } from './cells';
 import { Person } from './person';
 
 /** Something that one user gains or loses. A `*` is any value that the user's rules do not name. */
-export interface Access extends Cell {
+export interface Access extends AccessEntry {
   user: string;
   org: string;
   /** With the id `*`: the ids that their rules do name, and for which this is not so. */
@@ -27,23 +27,23 @@ type Verdict = readonly [plain: Shift, owned: Shift];
 
 async function report(
   person: Person,
-  verdicts: [Cell, Verdict][],
+  verdicts: [AccessEntry, Verdict][],
   visit: (direction: Direction, access: Access) => void,
 ): Promise<void> {
   const { user, org } = person;
-  let alike: Map<string, [Cell, Verdict][]> | undefined;
-  const kindOf = ({ type, action }: Cell) => type + SEPARATOR + action;
-  const exceptions = (cell: Cell, side: 0 | 1, shift: Shift): Pick<Access, 'except'> => {
-    if (cell.id !== ANY) return {};
-    const others = (alike ??= groupBy(verdicts, ([each]) => kindOf(each))).get(kindOf(cell)) ?? [];
+  let alike: Map<string, [AccessEntry, Verdict][]> | undefined;
+  const kindOf = ({ type, action }: AccessEntry) => type + SEPARATOR + action;
+  const exceptions = (entry: AccessEntry, side: 0 | 1, shift: Shift): Pick<Access, 'except'> => {
+    if (entry.id !== ANY) return {};
+    const others = (alike ??= groupBy(verdicts, ([each]) => kindOf(each))).get(kindOf(entry)) ?? [];
     const except = others.filter(([, verdict]) => verdict[side] !== shift).map(([{ id }]) => id);
     return except.length > 0 ? { except: except.sort() } : {};
   };
-  await inSlices(verdicts, ([cell, [plain, owned]]) => {
-    if (plain !== 'same') visit(plain, { user, org, ...cell, ...exceptions(cell, 0, plain) });
+  await inSlices(verdicts, ([entry, [plain, owned]]) => {
+    if (plain !== 'same') visit(plain, { user, org, ...entry, ...exceptions(entry, 0, plain) });
     if (owned === 'same' || owned === plain) return;
-    const which = cell.id === ANY ? { id: OWN } : { if_owner: true as const };
-    visit(owned, { user, org, ...cell, ...which, ...exceptions(cell, 1, owned) });
+    const which = entry.id === ANY ? { id: OWN } : { if_owner: true as const };
+    visit(owned, { user, org, ...entry, ...which, ...exceptions(entry, 1, owned) });
   });
 }
 
@@ -74,7 +74,7 @@ export async function visitAccessChanges(
   for (const org of [...affected.usersByOrg.keys()].sort()) {
     const likes = new Map<string, string[]>();
     await inSlices([...(affected.usersByOrg.get(org) ?? [])].sort(), (user) => {
-      entryOf(likes, new Person(sides, user, org).likeness(), () => []).push(user);
+      getOrInsert(likes, new Person(sides, user, org).likeness(), () => []).push(user);
     });
     for (const users of likes.values()) {
       // A thousand holders of one role then cost little more than one.
@@ -84,21 +84,21 @@ export async function visitAccessChanges(
         const mayOwn = person.mayOwn();
         const particular = users.length > 1 ? person.particularIds() : undefined;
         await pause();
-        const decide = (cell: Cell): Verdict => {
-          const plain = shiftOf(person.question(cell, false));
-          return [plain, mayOwn ? shiftOf(person.question(cell, true)) : plain];
+        const decide = (entry: AccessEntry): Verdict => {
+          const plain = shiftOf(person.question(entry, false));
+          return [plain, mayOwn ? shiftOf(person.question(entry, true)) : plain];
         };
         const changed = affected.permissionsFor(user, org, person.subjects);
         await pause();
-        const verdicts: [Cell, Verdict][] = [];
+        const verdicts: [AccessEntry, Verdict][] = [];
         await inSlices(
           cellsOf(sides, changed, () => person.permissions()),
-          (cell) => {
+          (entry) => {
             budget.spend(LOOK_UP);
-            const isCommon = particular && !particular.has(cell.id);
+            const isCommon = particular && !particular.has(entry.id);
             verdicts.push([
-              cell,
-              isCommon ? entryOf(shared, cellKey(cell), () => decide(cell)) : decide(cell),
+              entry,
+              isCommon ? getOrInsert(shared, accessKey(entry), () => decide(entry)) : decide(entry),
             ]);
           },
         );

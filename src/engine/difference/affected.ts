@@ -1,8 +1,8 @@
-import { entryOf } from '../../core/collections';
+import { getOrInsert } from '../../core/collections';
 import { inSlices } from '../../core/slices';
+import { isContainerType } from '../../policy/containers';
 import { ANY, SEPARATOR, type Delta, type Membership, type Permission } from '../../policy/rule';
-import { isContainerType, prefixOf } from '../../policy/rule-mistake';
-import { nameIn, STANDING, userSubject } from '../../policy/subject';
+import { nameIn, prefixOf, STANDING, userSubject } from '../../policy/subject';
 import { READ } from '../decision';
 import type { BothSides } from './both-sides';
 
@@ -56,14 +56,14 @@ export class Affected {
   }
 
   private noteMembership({ subject, group, org }: Membership): void {
-    const groups = entryOf(this.joined, keyOf(org, subject), () => []);
+    const groups = getOrInsert(this.joined, keyOf(org, subject), () => []);
     if (groups.push(group) === 1) this.noteUsers(org, this.sides.below(subject, org));
   }
 
   private notePermission(rule: Permission): void {
     const subject = isContainerType(prefixOf(rule.subject)) ? STANDING.members : rule.subject;
     if (subject === STANDING.link) return;
-    if (entryOf(this.permissions, keyOf(rule.org, subject), () => []).push(rule) > 1) return;
+    if (getOrInsert(this.permissions, keyOf(rule.org, subject), () => []).push(rule) > 1) return;
     for (const org of rule.org === ANY ? this.orgsOf(subject) : [rule.org]) {
       this.noteUsers(org, this.sides.holdersOf(subject, org));
     }
@@ -82,7 +82,7 @@ export class Affected {
   private noteUsers(org: string, subjects: Iterable<string>): void {
     for (const subject of subjects) {
       const user = nameIn(subject, 'user');
-      if (user !== undefined) entryOf(this.usersByOrg, org, () => new Set()).add(user);
+      if (user !== undefined) getOrInsert(this.usersByOrg, org, () => new Set()).add(user);
     }
   }
 

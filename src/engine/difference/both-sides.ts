@@ -1,7 +1,7 @@
-import { entryOf } from '../../core/collections';
+import { getOrInsert } from '../../core/collections';
+import { CONTAINS } from '../../policy/containers';
 import { ANY, OWN, ruleKey, SEPARATOR, type Permission, type Sourced } from '../../policy/rule';
-import { CONTAINS, prefixOf } from '../../policy/rule-mistake';
-import { STANDING, userSubject } from '../../policy/subject';
+import { prefixOf, STANDING, userSubject } from '../../policy/subject';
 import { covers, READ } from '../decision';
 import type { Engine, Found, RuleFilter } from '../engine';
 import { reach } from '../indexed/reach';
@@ -31,7 +31,7 @@ export class BothSides {
   }
 
   actionsOf(action: string): string[] {
-    return entryOf(this.meanings, action, () => [
+    return getOrInsert(this.meanings, action, () => [
       ...new Set([...this.before.actionsOf(action), ...this.after.actionsOf(action)]),
     ]);
   }
@@ -126,6 +126,6 @@ export class BothSides {
   }
 
   private keep(key: string[], search: () => Sourced<Permission>[]): Sourced<Permission>[] {
-    return entryOf(this.kept, key.join(SEPARATOR), search);
+    return getOrInsert(this.kept, key.join(SEPARATOR), search);
   }
 }

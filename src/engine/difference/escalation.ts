@@ -1,14 +1,14 @@
-import { entryOf } from '../../core/collections';
+import { getOrInsert } from '../../core/collections';
 import { LIMITS } from '../../core/limits';
 import { inSlices, pacer } from '../../core/slices';
 import { endOf, OWN, type Delta, type Permission, type Sourced } from '../../policy/rule';
 import { nameIn, userSubject } from '../../policy/subject';
 import type { Engine, Timeline } from '../engine';
 import { between, intersection, isNever, NEVER, union, without, type Period } from '../period';
+import { accessKey, DeniedEntries, widestEntries, type AccessEntry } from './access-entry';
 import { BothSides } from './both-sides';
 import { Budget } from './budget';
-import { cellKey, DeniedCells, widestCells, type Cell } from './cells';
-import { Giver, WAYS } from './giver';
+import { Grantor, WAYS } from './grantor';
 import { Openings, type Opening } from './openings';
 import { Person } from './person';
 
@@ -23,7 +23,7 @@ import { Person } from './person';
 
 /** Something that would be given by one who does not hold it. */
 export interface Escalation {
-  gives: Cell | 'membership';
+  gives: AccessEntry | 'membership';
   /** The giver holds it now, but not for as long. */
   later: boolean;
 }
@@ -46,7 +46,7 @@ function escalationOf(
 }
 
 /** Someone who may gain by the change. */
-interface Taker {
+interface Grantee {
   person: Person;
   particularIds: ReadonlySet<string> | undefined;
   timelines?: [before: Timeline, after: Timeline];
@@ -54,25 +54,26 @@ interface Taker {
 
 /** Takers with the same groups, filed by the objects on which their own rules may set them apart. */
 class Alike {
-  private readonly ordinary: Taker[] = [];
-  private readonly byId = new Map<string, Taker[]>();
-  private readonly onAnyId: Taker[] = [];
+  private readonly ordinary: Grantee[] = [];
+  private readonly byId = new Map<string, Grantee[]>();
+  private readonly onAnyId: Grantee[] = [];
 
-  add(taker: Taker): void {
-    (taker.particularIds ? this.ordinary : this.onAnyId).push(taker);
-    for (const id of taker.particularIds ?? []) entryOf(this.byId, id, () => []).push(taker);
+  add(grantee: Grantee): void {
+    (grantee.particularIds ? this.ordinary : this.onAnyId).push(grantee);
+    for (const id of grantee.particularIds ?? [])
+      getOrInsert(this.byId, id, () => []).push(grantee);
   }
 
   /** Enough of them to show every way in which one of them can fare on an id. */
-  witnessesOn(id: string): Taker[] {
+  witnessesOn(id: string): Grantee[] {
     const typical = this.ordinary.find(({ particularIds }) => !particularIds?.has(id));
     return [...(typical ? [typical] : []), ...(this.byId.get(id) ?? []), ...this.onAnyId];
   }
 }
 
 class Vetting {
-  private readonly giver: Giver;
-  private readonly takers = new Map<string, Taker>();
+  private readonly grantor: Grantor;
+  private readonly grantees = new Map<string, Grantee>();
   private readonly budget = new Budget(
     LIMITS.decisionsPerGuard,
     'make the change in smaller steps',
@@ -85,14 +86,14 @@ class Vetting {
     private readonly now: number,
     user: string,
   ) {
-    this.giver = new Giver(sides, user, org, now);
+    this.grantor = new Grantor(sides, user, org, now);
   }
 
   ofJoiner(user: string): Escalation | undefined {
     const { sides, org, now } = this;
     const from = Math.max(now, sides.before.memberUntil(user, org));
     const gained = between(from, sides.after.memberUntil(user, org));
-    return escalationOf('membership', without(gained, this.giver.belongs), now);
+    return escalationOf('membership', without(gained, this.grantor.belongs), now);
   }
 
   ofNewAllows({ holders, rules }: Opening): Promise<Escalation | undefined> {
@@ -101,19 +102,19 @@ class Vetting {
 
   /** A deny that is lifted gives whatever its holders' allows say within it. */
   async ofLiftedDenies({ holders, rules }: Opening): Promise<Escalation | undefined> {
-    const { sides, org, giver } = this;
+    const { sides, org, grantor } = this;
     const ofItems = await this.ofAllows(holders, sides.passedOnBy(rules, org));
     if (ofItems) return ofItems;
-    const cells = rules.flatMap((rule) => widestCells(sides, rule));
-    if (cells.every((cell) => giver.gapsIn(cell).length === 0)) return undefined;
+    const entries = rules.flatMap((rule) => widestEntries(sides, rule));
+    if (entries.every((entry) => grantor.gapsIn(entry).length === 0)) return undefined;
 
     const usersBySubject = new Map<string, Set<string>>();
     await inSlices(this.usersOf(holders), (user) => {
       for (const subject of sides.subjectsOf(user, org)) {
-        entryOf(usersBySubject, subject, () => new Set()).add(userSubject(user));
+        getOrInsert(usersBySubject, subject, () => new Set()).add(userSubject(user));
       }
     });
-    const lifted = new DeniedCells(sides, rules);
+    const lifted = new DeniedEntries(sides, rules);
     for (const [subject, users] of usersBySubject) {
       const allows = sides.allowsOf(subject, org);
       const found = await this.ofAllows(
@@ -130,24 +131,24 @@ class Vetting {
   private async ofAllows(
     holders: ReadonlySet<string>,
     allows: readonly Sourced<Permission>[],
-    lifted?: DeniedCells,
+    lifted?: DeniedEntries,
   ): Promise<Escalation | undefined> {
-    const { sides, giver, now } = this;
-    const giverTakes = [...giver.subjects].some((subject) => holders.has(subject));
-    const forGiver = new Map<string, Cell>();
-    const lackedNow = new Map<string, Cell>();
-    const lackedLater = new Map<string, Cell>();
+    const { sides, grantor, now } = this;
+    const grantorGains = [...grantor.subjects].some((subject) => holders.has(subject));
+    const forGrantor = new Map<string, AccessEntry>();
+    const lackedNow = new Map<string, AccessEntry>();
+    const lackedLater = new Map<string, AccessEntry>();
     let later = Infinity;
     await inSlices(allows, (rule) => {
-      for (const widest of widestCells(sides, rule)) {
-        for (const cell of lifted ? lifted.overlaps(widest) : [widest]) {
-          const excused = giver.excusedFrom(rule, cell, lifted ? giver.always : NEVER);
-          const isExcused = isNever(without(giver.always, excused));
-          for (const gap of isExcused && !giverTakes ? [] : giver.gapsIn(cell)) {
-            if (giverTakes) forGiver.set(cellKey(gap), gap);
-            const [from] = isExcused ? NEVER : without(giver.lacks(gap), excused);
+      for (const widest of widestEntries(sides, rule)) {
+        for (const entry of lifted ? lifted.overlaps(widest) : [widest]) {
+          const excused = grantor.excusedFrom(rule, entry, lifted ? grantor.always : NEVER);
+          const isExcused = isNever(without(grantor.always, excused));
+          for (const gap of isExcused && !grantorGains ? [] : grantor.gapsIn(entry)) {
+            if (grantorGains) forGrantor.set(accessKey(gap), gap);
+            const [from] = isExcused ? NEVER : without(grantor.lacks(gap), excused);
             if (from === undefined) continue;
-            (from > now ? lackedLater : lackedNow).set(cellKey(gap), gap);
+            (from > now ? lackedLater : lackedNow).set(accessKey(gap), gap);
             if (from > now) later = Math.min(later, from);
           }
         }
@@ -155,8 +156,8 @@ class Vetting {
     });
     await this.pause();
 
-    for (const cell of forGiver.values()) {
-      const found = this.ofCell(this.taker(giver.user), cell);
+    for (const entry of forGrantor.values()) {
+      const found = this.ofEntry(this.grantee(grantor.user), entry);
       if (found) return found;
       await this.pause();
     }
@@ -169,22 +170,22 @@ class Vetting {
   /** The giver may give these cells until `from`, so memberships that end by then set nobody apart. */
   private async ofOthers(
     holders: ReadonlySet<string>,
-    cells: readonly Cell[],
+    entries: readonly AccessEntry[],
     from: number,
   ): Promise<Escalation | undefined> {
-    if (cells.length === 0) return undefined;
+    if (entries.length === 0) return undefined;
     const classes = new Map<string, Alike>();
     await inSlices(this.usersOf(holders), (user) => {
-      if (user === this.giver.user) return;
-      const taker = this.taker(user);
-      entryOf(classes, taker.person.likeness(from), () => new Alike()).add(taker);
+      if (user === this.grantor.user) return;
+      const grantee = this.grantee(user);
+      getOrInsert(classes, grantee.person.likeness(from), () => new Alike()).add(grantee);
     });
-    for (const cell of cells) {
-      const witnesses = [...classes.values()].flatMap((alike) => alike.witnessesOn(cell.id));
-      for (const [index, taker] of witnesses.entries()) {
+    for (const entry of entries) {
+      const witnesses = [...classes.values()].flatMap((alike) => alike.witnessesOn(entry.id));
+      for (const [index, grantee] of witnesses.entries()) {
         // The first is free, so that no number of shares puts a change to one person past the limit.
         if (index > 0) this.budget.spend(1);
-        const found = this.ofCell(taker, cell);
+        const found = this.ofEntry(grantee, entry);
         if (found) return found;
         await this.pause();
       }
@@ -192,27 +193,32 @@ class Vetting {
     return undefined;
   }
 
-  private ofCell(taker: Taker, cell: Cell): Escalation | undefined {
-    const { sides, org, now, giver } = this;
-    const { user } = taker.person;
-    const [before, after] = (taker.timelines ??= [
+  private ofEntry(grantee: Grantee, entry: AccessEntry): Escalation | undefined {
+    const { sides, org, now, grantor } = this;
+    const { user } = grantee.person;
+    const [before, after] = (grantee.timelines ??= [
       sides.before.lists.timelineOf(user, org, now),
       sides.after.lists.timelineOf(user, org, now),
     ]);
-    const { type, id, action } = cell;
+    const { type, id, action } = entry;
     for (const way of WAYS) {
-      const target = { type, id, owner: way.asOwner ? user : undefined, privately: way.privately };
+      const target = {
+        type,
+        id,
+        owner: way.asOwner ? user : undefined,
+        ignorePublicGrants: way.ignorePublicGrants,
+      };
       const is = after.forecast(target, action);
       if (isNever(is.allowed)) continue;
       const was = before.forecast(target, action);
       const gained = without(is.allowed, was.allowed);
       if (isNever(gained)) continue;
-      const excused = (user === giver.user ? [] : is.allows).map(({ rule, during }) =>
-        intersection(during, giver.excusedFrom(rule, cell, was.denied)),
+      const excused = (user === grantor.user ? [] : is.allows).map(({ rule, during }) =>
+        intersection(during, grantor.excusedFrom(rule, entry, was.denied)),
       );
       const found = escalationOf(
-        cell,
-        without(gained, union([giver.holds(cell, way), ...excused])),
+        entry,
+        without(gained, union([grantor.holds(entry, way), ...excused])),
         now,
       );
       if (found) return found;
@@ -232,8 +238,8 @@ class Vetting {
     }
   }
 
-  private taker(user: string): Taker {
-    return entryOf(this.takers, user, () => {
+  private grantee(user: string): Grantee {
+    return getOrInsert(this.grantees, user, () => {
       const person = new Person(this.sides, user, this.org);
       return { person, particularIds: person.particularIds() };
     });
@@ -264,14 +270,14 @@ export async function escalationByAllows(
   author: string,
 ): Promise<Escalation | undefined> {
   const sides = new BothSides(before, before);
-  const giver = new Giver(sides, author, org, now);
+  const grantor = new Grantor(sides, author, org, now);
   let found: Escalation | undefined;
   await inSlices(allows, (rule) => {
-    const way = { asOwner: rule.id === OWN, privately: true };
-    for (const cell of found ? [] : widestCells(sides, rule)) {
-      const given = without(between(now, endOf(rule)), giver.excusedFrom(rule, cell, NEVER));
-      for (const gap of isNever(given) ? [] : giver.gapsIn(cell)) {
-        found ??= escalationOf(gap, without(given, giver.holds(gap, way)), now);
+    const way = { asOwner: rule.id === OWN, ignorePublicGrants: true };
+    for (const entry of found ? [] : widestEntries(sides, rule)) {
+      const given = without(between(now, endOf(rule)), grantor.excusedFrom(rule, entry, NEVER));
+      for (const gap of isNever(given) ? [] : grantor.gapsIn(entry)) {
+        found ??= escalationOf(gap, without(given, grantor.holds(gap, way)), now);
       }
     }
   });

@@ -1,8 +1,8 @@
-import { entryOf } from '../../core/collections';
+import { getOrInsert } from '../../core/collections';
 import { inSlices } from '../../core/slices';
+import { isContainerType } from '../../policy/containers';
 import { endOf, type Delta, type Permission, type Rule, type Sourced } from '../../policy/rule';
-import { isContainerType, prefixOf } from '../../policy/rule-mistake';
-import { nameIn, STANDING, userSubject } from '../../policy/subject';
+import { nameIn, prefixOf, STANDING, userSubject } from '../../policy/subject';
 import type { BothSides } from './both-sides';
 
 /** Permissions by which those who stand for one of the holders may gain something. */
@@ -48,9 +48,9 @@ export class Openings {
   private noteAdded(rule: Sourced): void {
     if (rule.kind === 'bundle' || rule.org !== this.org) return;
     if (rule.kind === 'permission') {
-      if (rule.effect === 'allow') entryOf(this.allows, holderOf(rule), () => []).push(rule);
+      if (rule.effect === 'allow') getOrInsert(this.allows, holderOf(rule), () => []).push(rule);
     } else if (this.outlasts(rule, this.sides.before.rules.get(rule))) {
-      entryOf(this.joined, rule.group, () => new Set()).add(rule.subject);
+      getOrInsert(this.joined, rule.group, () => new Set()).add(rule.subject);
       const user = nameIn(rule.subject, 'user');
       const { before } = this.sides;
       if (user !== undefined && endOf(rule) > before.memberUntil(user, this.org))
@@ -62,8 +62,8 @@ export class Openings {
     if (rule.kind === 'bundle' || rule.org !== this.org) return;
     if (rule.kind === 'permission' && rule.effect === 'allow') return;
     if (!this.outlasts(rule, this.sides.after.rules.get(rule))) return;
-    if (rule.kind === 'permission') entryOf(this.denies, rule.subject, () => []).push(rule);
-    else entryOf(this.left, rule.group, () => new Set()).add(rule.subject);
+    if (rule.kind === 'permission') getOrInsert(this.denies, rule.subject, () => []).push(rule);
+    else getOrInsert(this.left, rule.group, () => new Set()).add(rule.subject);
   }
 
   private outlasts(rule: Rule, other: Rule | undefined): boolean {

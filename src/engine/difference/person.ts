@@ -1,8 +1,8 @@
 import { ANY, endOf, OWN, type Permission } from '../../policy/rule';
 import { STANDING, userSubject } from '../../policy/subject';
 import type { Engine, Question } from '../engine';
+import type { AccessEntry } from './access-entry';
 import type { BothSides } from './both-sides';
-import type { Cell } from './cells';
 
 /** One user in one org, on both sides of a change. The user `*` is anyone whom no rule names. */
 export class Person {
@@ -55,7 +55,7 @@ export class Person {
     return [...subjects].some((subject) => sides.holdsOwn(subject, org));
   }
 
-  question({ type, id, action }: Cell, asOwner: boolean): Question {
+  question({ type, id, action }: AccessEntry, asOwner: boolean): Question {
     const { user, org } = this;
     return { user, org, type, id, action, owner: asOwner ? user : undefined };
   }

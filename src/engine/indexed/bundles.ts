@@ -1,7 +1,7 @@
-import type { Graph } from '../../policy/clashes';
+import type { Graph } from '../../policy/conflicts';
 import { ANY } from '../../policy/rule';
-import type { Tally, View } from '../memory/memory';
 import { policyGraph } from '../memory/policy-graph';
+import type { Tally, View } from '../memory/rule-memory';
 import { reach } from './reach';
 
 /** What the bundles make of one action. */

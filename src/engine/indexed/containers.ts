@@ -1,9 +1,9 @@
+import { CONTAINS, INHERITED, type ContainerType } from '../../policy/containers';
 import { ANY, type Permission, type Sourced } from '../../policy/rule';
-import { CONTAINS, INHERITED, type ContainerType } from '../../policy/rule-mistake';
 import { STANDING } from '../../policy/subject';
 import { READ } from '../decision';
 import { blankEntry } from '../memory/indexes';
-import type { Asker, Candidates } from './asker';
+import type { Candidates, Principal } from './principal';
 
 export const CONTAINER_TYPES = Object.keys(CONTAINS) as readonly ContainerType[];
 
@@ -19,27 +19,27 @@ const SHARES_PER_TRY = 4;
  * also gives those of containers that the asker can read once a deny has expired.
  */
 export function* grantsWorthTrying(
-  asker: Asker,
+  principal: Principal,
   container: ContainerType,
   type: string,
   id: string,
   when: 'now' | 'ever' = 'now',
 ): Generator<Sourced<Permission>> {
-  const { org } = asker;
-  const tree = asker.indexes.inherited[container];
+  const { org } = principal;
+  const tree = principal.indexes.inherited[container];
   const count = tree.width([org, type, id]);
 
   if (count > FEW) {
-    const { denies, allows } = onEvery(asker, container);
+    const { denies, allows } = onEvery(principal, container);
     if (denies.length > 0 && when === 'now') return;
     let budget = allows.length > 0 ? 0 : count * SHARES_PER_TRY;
-    for (const shared of budget > 0 ? sharedWith(asker, container) : []) {
+    for (const shared of budget > 0 ? sharedWith(principal, container) : []) {
       if (--budget === 0) break;
       if (shared === undefined) continue;
       const subject = `${container}:${shared}`;
       const rule = { subject, org, type, id, action: INHERITED };
-      const entry = tree.twinOf(blankEntry({ kind: 'permission', effect: 'allow', ...rule }));
-      const grant = entry && asker.live(entry);
+      const entry = tree.findExact(blankEntry({ kind: 'permission', effect: 'allow', ...rule }));
+      const grant = entry && principal.live(entry);
       if (grant) yield grant;
     }
     if (budget > 0) return;
@@ -48,45 +48,51 @@ export function* grantsWorthTrying(
   for (const leaf of tree.leaves([org, type, id])) {
     for (const entry of leaf) {
       const { rule } = entry;
-      const grant = rule.id === id && rule.type === type && rule.org === org && asker.live(entry);
+      const grant =
+        rule.id === id && rule.type === type && rule.org === org && principal.live(entry);
       if (grant) yield grant;
     }
   }
 }
 
 /** The rules on reading every container of a type. Should `read` be a bundle, any part will do. */
-function onEvery(asker: Asker, type: ContainerType): Candidates {
-  const [action = READ] = asker.bundles.meaningOf(READ).actions;
-  return asker.candidates({ type, privately: true }, action);
+function onEvery(principal: Principal, type: ContainerType): Candidates {
+  const [action = READ] = principal.bundles.meaningOf(READ).actions;
+  return principal.candidates({ type, ignorePublicGrants: true }, action);
 }
 
 /** Each named container that the asker might read, with `undefined` for a step that found none. */
-function* sharedWith(asker: Asker, type: ContainerType): Generator<string | undefined> {
-  const { org, indexes } = asker;
-  const subjects = [...asker.groups, STANDING.members];
+function* sharedWith(principal: Principal, type: ContainerType): Generator<string | undefined> {
+  const { org, indexes } = principal;
+  const subjects = [...principal.groups, STANDING.members];
   for (const ruleOrg of [org, ANY]) {
     for (const subject of subjects) {
       if (indexes.bySubject.width([ruleOrg, subject]) === 0) continue;
-      yield* idsNamed(asker, ruleOrg, subject, type);
-      yield* idsNamed(asker, ruleOrg, subject, ANY);
+      yield* idsNamed(principal, ruleOrg, subject, type);
+      yield* idsNamed(principal, ruleOrg, subject, ANY);
     }
   }
   if (type === 'collection' || indexes.inherited.collection.width([org, type]) === 0) return;
 
-  if (onEvery(asker, 'collection').allows.length > 0) {
+  if (onEvery(principal, 'collection').allows.length > 0) {
     for (const leaf of indexes.inherited.collection.leaves([org, type])) {
       for (const { rule } of leaf) yield rule.id;
     }
     return;
   }
-  for (const collection of sharedWith(asker, 'collection')) {
+  for (const collection of sharedWith(principal, 'collection')) {
     yield;
-    if (collection !== undefined) yield* idsNamed(asker, org, `collection:${collection}`, type);
+    if (collection !== undefined) yield* idsNamed(principal, org, `collection:${collection}`, type);
   }
 }
 
-function* idsNamed(asker: Asker, org: string, subject: string, type: string): Generator<string> {
-  for (const leaf of asker.indexes.bySubject.leaves([org, subject, type])) {
+function* idsNamed(
+  principal: Principal,
+  org: string,
+  subject: string,
+  type: string,
+): Generator<string> {
+  for (const leaf of principal.indexes.bySubject.leaves([org, subject, type])) {
     for (const { rule } of leaf) {
       if (rule.type === type && rule.subject === subject && rule.org === org) yield rule.id;
     }

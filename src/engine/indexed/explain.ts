@@ -1,23 +1,23 @@
+import { INHERITED } from '../../policy/containers';
 import type { Permission, Sourced } from '../../policy/rule';
-import { INHERITED } from '../../policy/rule-mistake';
 import { subjectOf } from '../decision';
 import type { Match, Question } from '../engine';
-import type { Asker } from './asker';
 import { CONTAINER_TYPES, grantsWorthTrying } from './containers';
+import type { Principal } from './principal';
 
 /** The permission by which the asker may read a container, if they may. */
 type Opener = (type: string, id: string) => Sourced<Permission> | undefined;
 
 /** The shortest chain of subjects from the asker to each of their teams, roles and standings. */
-export function chainsOf(asker: Asker): Map<string, string[]> {
-  const start = subjectOf(asker.user);
+export function chainsOf(principal: Principal): Map<string, string[]> {
+  const start = subjectOf(principal.user);
   const chains = new Map([[start, [start]]]);
   for (const [member, chain] of chains) {
-    asker.visitMemberships(member, asker.org, ({ group }) => {
+    principal.visitMemberships(member, principal.org, ({ group }) => {
       if (!chains.has(group)) chains.set(group, [...chain, group]);
     });
   }
-  for (const standing of asker.standings({ type: '' })) {
+  for (const standing of principal.standings({ type: '' })) {
     if (standing !== start) chains.set(standing, [start, standing]);
   }
   return chains;
@@ -25,12 +25,12 @@ export function chainsOf(asker: Asker): Map<string, string[]> {
 
 /** Every permission that matches one plain action, with the way from the asker to its subject. */
 export function matchesOf(
-  asker: Asker,
+  principal: Principal,
   question: Question,
   action: string,
   openerOf: Opener,
 ): Match[] {
-  const { denies, allows } = asker.candidates(question, action);
+  const { denies, allows } = principal.candidates(question, action);
   const { type, id } = question;
   const opener = (subject: string): Sourced<Permission> | undefined => {
     const [container = '', ...holder] = subject.split(':');
@@ -41,17 +41,17 @@ export function matchesOf(
   const rules = [...denies, ...allows];
   if (
     id !== undefined &&
-    asker.isMember &&
-    asker.bundles.meaningOf(action).namedBy.has(INHERITED)
+    principal.isMember &&
+    principal.bundles.meaningOf(action).namedBy.has(INHERITED)
   ) {
     for (const container of CONTAINER_TYPES) {
-      for (const grant of grantsWorthTrying(asker, container, type, id))
+      for (const grant of grantsWorthTrying(principal, container, type, id))
         if (opener(grant.subject)) rules.push(grant);
     }
   }
 
-  const chains = chainsOf(asker);
+  const chains = chainsOf(principal);
   const via = (subject: string): string[] =>
-    chains.get(subject) ?? [...via(opener(subject)?.subject ?? subjectOf(asker.user)), subject];
+    chains.get(subject) ?? [...via(opener(subject)?.subject ?? subjectOf(principal.user)), subject];
   return rules.map((rule) => ({ rule, via: via(rule.subject) }));
 }

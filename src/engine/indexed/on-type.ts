@@ -1,8 +1,8 @@
+import { CONTAINS, INHERITED, type ContainerType } from '../../policy/containers';
 import { ANY, OWN, type Permission } from '../../policy/rule';
-import { CONTAINS, INHERITED, type ContainerType } from '../../policy/rule-mistake';
 import { covers, isPublic, READ } from '../decision';
-import type { Asker } from './asker';
 import { CONTAINER_TYPES } from './containers';
+import type { Principal } from './principal';
 
 /** Whether the asker stands for a container. */
 type StandsFor = (type: ContainerType, id: string) => boolean;
@@ -11,17 +11,17 @@ export interface OnType {
   type: string;
   /** A plain action. */
   action: string;
-  privately?: boolean | undefined;
+  ignorePublicGrants?: boolean | undefined;
 }
 
-function* heldBy(asker: Asker, subject: string, type: string): Generator<Permission> {
-  for (const org of [asker.org, ANY]) {
+function* heldBy(principal: Principal, subject: string, type: string): Generator<Permission> {
+  for (const org of [principal.org, ANY]) {
     for (const ruleType of [type, ANY]) {
-      for (const leaf of asker.indexes.bySubject.leaves([org, subject, ruleType])) {
+      for (const leaf of principal.indexes.bySubject.leaves([org, subject, ruleType])) {
         for (const entry of leaf) {
           const { rule } = entry;
           const matches = rule.subject === subject && rule.org === org && rule.type === ruleType;
-          if (matches && asker.inForce(entry)) yield rule;
+          if (matches && principal.inForce(entry)) yield rule;
         }
       }
     }
@@ -29,18 +29,18 @@ function* heldBy(asker: Asker, subject: string, type: string): Generator<Permiss
 }
 
 function* inherited(
-  asker: Asker,
+  principal: Principal,
   container: ContainerType,
   type: string,
   standsFor: StandsFor,
 ): Generator<Permission> {
-  const { org, indexes } = asker;
+  const { org, indexes } = principal;
   if (indexes.inherited[container].width([org, type]) === 0) return;
-  const [action = READ] = asker.bundles.meaningOf(READ).actions;
-  const onContainers = { type: container, action, privately: true };
+  const [action = READ] = principal.bundles.meaningOf(READ).actions;
+  const onContainers = { type: container, action, ignorePublicGrants: true };
 
   const holders = new Set<string>();
-  for (const { effect, id } of permissionsOnType(asker, onContainers, standsFor)) {
+  for (const { effect, id } of permissionsOnType(principal, onContainers, standsFor)) {
     if (effect === 'deny' || id === OWN) continue;
     if (id !== ANY) holders.add(id);
     else {
@@ -53,29 +53,29 @@ function* inherited(
     }
   }
   for (const holder of holders) {
-    const grants = [...heldBy(asker, `${container}:${holder}`, type)];
+    const grants = [...heldBy(principal, `${container}:${holder}`, type)];
     if (grants.length > 0 && standsFor(container, holder)) yield* grants;
   }
 }
 
 /** Every live permission that speaks of the asker, a plain action and any object of a type. */
 export function* permissionsOnType(
-  asker: Asker,
-  { type, action, privately }: OnType,
+  principal: Principal,
+  { type, action, ignorePublicGrants }: OnType,
   standsFor: StandsFor,
 ): Generator<Permission> {
-  const { namedBy } = asker.bundles.meaningOf(action);
-  for (const subject of new Set([...asker.groups, ...asker.standings({ type })])) {
-    const deniesOnly = privately && isPublic(subject);
-    for (const rule of heldBy(asker, subject, type)) {
+  const { namedBy } = principal.bundles.meaningOf(action);
+  for (const subject of new Set([...principal.groups, ...principal.standings({ type })])) {
+    const deniesOnly = ignorePublicGrants && isPublic(subject);
+    for (const rule of heldBy(principal, subject, type)) {
       if (!namedBy.has(rule.action) || (deniesOnly && rule.effect === 'allow')) continue;
       // A visitor owns nothing.
-      if (rule.id !== OWN || asker.user !== undefined) yield rule;
+      if (rule.id !== OWN || principal.user !== undefined) yield rule;
     }
   }
-  if (!asker.isMember || !namedBy.has(INHERITED)) return;
+  if (!principal.isMember || !namedBy.has(INHERITED)) return;
   for (const container of CONTAINER_TYPES) {
     const itemTypes: readonly string[] = CONTAINS[container];
-    if (itemTypes.includes(type)) yield* inherited(asker, container, type, standsFor);
+    if (itemTypes.includes(type)) yield* inherited(principal, container, type, standsFor);
   }
 }

@@ -1,26 +1,26 @@
-import { entryOf } from '../../core/collections';
+import { getOrInsert } from '../../core/collections';
+import { INHERITED, type ContainerType } from '../../policy/containers';
 import { endOf, membershipBehind, type Permission, type Sourced } from '../../policy/rule';
-import { INHERITED, type ContainerType } from '../../policy/rule-mistake';
 import { STANDING } from '../../policy/subject';
 import { READ, subjectOf } from '../decision';
 import type { Forecast, Target, Timeline } from '../engine';
 import { between, intersection, union, without, type Period } from '../period';
-import type { Asker } from './asker';
 import { CONTAINER_TYPES, grantsWorthTrying } from './containers';
+import type { Principal } from './principal';
 
 /** For each subject that the user stands for, when the longest-lasting chain to it ends. */
-function subjectEnds(asker: Asker): Map<string, number> {
-  const ends = new Map([[subjectOf(asker.user), Infinity]]);
+function subjectEnds(principal: Principal): Map<string, number> {
+  const ends = new Map([[subjectOf(principal.user), Infinity]]);
   const pending = [...ends];
   for (const [member, memberEnd] of pending) {
-    asker.visitMemberships(member, asker.org, (rule) => {
+    principal.visitMemberships(member, principal.org, (rule) => {
       const end = Math.min(memberEnd, endOf(rule));
       if (end <= (ends.get(rule.group) ?? -Infinity)) return;
       ends.set(rule.group, end);
       pending.push([rule.group, end]);
     });
   }
-  return ends.set(STANDING.members, asker.memberUntil(asker.org));
+  return ends.set(STANDING.members, principal.memberUntil(principal.org));
 }
 
 /**
@@ -32,13 +32,13 @@ export class IndexedTimeline implements Timeline {
   private readonly ends: ReadonlyMap<string, number>;
   private readonly standings = new Map<string, Period>();
 
-  constructor(private readonly asker: Asker) {
-    this.ends = subjectEnds(asker);
-    this.membership = between(asker.at, asker.memberUntil(asker.org));
+  constructor(private readonly principal: Principal) {
+    this.ends = subjectEnds(principal);
+    this.membership = between(principal.at, principal.memberUntil(principal.org));
   }
 
   forecast(target: Target, action: string): Forecast {
-    const candidates = this.asker.candidates(target, action);
+    const candidates = this.principal.candidates(target, action);
     const denied = union(candidates.denies.map((rule) => this.lifeOf(rule)));
     const allows = [
       ...candidates.allows.map((rule) => ({ rule, during: this.lifeOf(rule) })),
@@ -48,18 +48,18 @@ export class IndexedTimeline implements Timeline {
   }
 
   private lifeOf(rule: Sourced<Permission>): Period {
-    const { asker } = this;
+    const { principal } = this;
     const needed = membershipBehind(rule);
-    const holderEnd = needed ? asker.memberUntil(needed.org) : this.ends.get(rule.subject);
-    return between(asker.at, Math.min(endOf(rule), holderEnd ?? Infinity));
+    const holderEnd = needed ? principal.memberUntil(needed.org) : this.ends.get(rule.subject);
+    return between(principal.at, Math.min(endOf(rule), holderEnd ?? Infinity));
   }
 
   private *inherited({ type, id }: Target, action: string): Generator<Forecast['allows'][number]> {
-    const { asker } = this;
-    if (id === undefined || !asker.isMember) return;
-    if (!asker.bundles.meaningOf(action).namedBy.has(INHERITED)) return;
+    const { principal } = this;
+    if (id === undefined || !principal.isMember) return;
+    if (!principal.bundles.meaningOf(action).namedBy.has(INHERITED)) return;
     for (const container of CONTAINER_TYPES) {
-      for (const rule of grantsWorthTrying(asker, container, type, id, 'ever')) {
+      for (const rule of grantsWorthTrying(principal, container, type, id, 'ever')) {
         yield {
           rule,
           during: intersection(this.lifeOf(rule), this.standing(container, rule.subject)),
@@ -70,9 +70,9 @@ export class IndexedTimeline implements Timeline {
 
   /** When the user stands for a container: while a member who may read it other than by a link. */
   private standing(type: ContainerType, subject: string): Period {
-    return entryOf(this.standings, subject, () => {
-      const container = { type, id: subject.slice(type.length + 1), privately: true };
-      return this.asker.bundles
+    return getOrInsert(this.standings, subject, () => {
+      const container = { type, id: subject.slice(type.length + 1), ignorePublicGrants: true };
+      return this.principal.bundles
         .meaningOf(READ)
         .actions.map((action) => this.forecast(container, action).allowed)
         .reduce(intersection, this.membership);

@@ -1,5 +1,6 @@
+import { isContainerType, type ContainerType } from '../../policy/containers';
 import type { Bundle, Membership, Permission, Rule } from '../../policy/rule';
-import { isContainerType, prefixOf, type ContainerType } from '../../policy/rule-mistake';
+import { prefixOf } from '../../policy/subject';
 import type { Entry } from './entry';
 import { Tree } from './tree';
 
@@ -38,14 +39,14 @@ export class Indexes {
   readonly byIncluded = tree<Bundle>(includes, name);
 
   /** The entry with a rule's identity. */
-  entryOf(rule: Rule): Entry | undefined {
+  getOrInsert(rule: Rule): Entry | undefined {
     switch (rule.kind) {
       case 'permission':
-        return this.byObject.twinOf(blankEntry(rule));
+        return this.byObject.findExact(blankEntry(rule));
       case 'membership':
-        return this.byMember.twinOf(blankEntry(rule));
+        return this.byMember.findExact(blankEntry(rule));
       case 'bundle':
-        return this.byBundle.twinOf(blankEntry(rule));
+        return this.byBundle.findExact(blankEntry(rule));
     }
   }
 

@@ -1,7 +1,7 @@
-import type { Graph, PolicyGraph } from '../../policy/clashes';
+import type { Graph, PolicyGraph } from '../../policy/conflicts';
 import type { Rule } from '../../policy/rule';
 import { rulesIn } from './entry';
-import type { View } from './memory';
+import type { View } from './rule-memory';
 
 function* namesOf<R extends Rule>(rules: Iterable<R>, name: (rule: R) => string): Iterable<string> {
   for (const rule of rules) yield name(rule);

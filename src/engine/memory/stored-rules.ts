@@ -10,7 +10,7 @@ import {
 import type { Found, RuleFilter, Rules } from '../engine';
 import { ruleOn, rulesIn, type Entry } from './entry';
 import { blankEntry, type Indexes } from './indexes';
-import { fieldOf, type View } from './memory';
+import { fieldOf, type View } from './rule-memory';
 import type { Pattern, Tree } from './tree';
 
 type Leaves = Iterable<readonly Entry[]>;
@@ -76,7 +76,7 @@ export class StoredRules implements Rules {
 
   get<R extends Rule>(rule: R): Sourced<Extract<Rule, { kind: R['kind'] }>> | undefined;
   get(rule: Rule): Sourced | undefined {
-    const entry = this.view.memory.indexes.entryOf(rule);
+    const entry = this.view.memory.indexes.getOrInsert(rule);
     return entry && ruleOn(this.view.side(), entry);
   }
 

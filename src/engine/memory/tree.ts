@@ -39,7 +39,7 @@ export class Tree<Item> {
   }
 
   /** The item whose keys all equal the given one's. */
-  twinOf(item: Item): Item | undefined {
+  findExact(item: Item): Item | undefined {
     let node: Node<Item> | undefined = this.root;
     let depth = 0;
     while (node && !isLeaf(node)) node = node.get(this.keyOf(item, depth++));

@@ -3,7 +3,7 @@ export interface Cell {
   text: string;
   quoted: boolean;
   /** Why the cell cannot be read. Not yet a mistake, since the cell may be part of a comment. */
-  fault?: string;
+  error?: string;
   /** The comment that follows the closing quote. */
   comment?: string;
 }
@@ -24,10 +24,10 @@ function closingQuote(line: string, opening: number): number {
 
 function quotedCell(inside: string, after: string): Cell {
   const cell = { text: inside.replaceAll('""', '"').trim(), quoted: true };
-  if (/^\s+""/.test(inside)) return { ...cell, fault: 'is quoted twice' };
+  if (/^\s+""/.test(inside)) return { ...cell, error: 'is quoted twice' };
   if (after === '') return cell;
   if (after.startsWith('#')) return { ...cell, comment: after };
-  return { ...cell, fault: 'has text after its closing quote; write a quote inside quotes as ""' };
+  return { ...cell, error: 'has text after its closing quote; write a quote inside quotes as ""' };
 }
 
 /**
@@ -50,7 +50,7 @@ export function splitCells(line: string, delimiter: string): Cell[] {
     const opening = line.indexOf('"', start);
     const closing = closingQuote(line, opening);
     if (closing < 0) {
-      cells.push({ text, quoted: false, fault: 'opens a quote that is not closed on this line' });
+      cells.push({ text, quoted: false, error: 'opens a quote that is not closed on this line' });
       continue;
     }
     end = endOfCell(closing);

@@ -11,7 +11,7 @@ export function isNull(text: string): boolean {
 }
 
 /** `inDump`: the line is a database's row, where NULL stands for no value. */
-export function doubtAbout(name: string, inDump: boolean): string | undefined {
+export function warningAbout(name: string, inDump: boolean): string | undefined {
   if (inDump && NULL.test(name)) return "may be the database's mark for no value";
   if (OTHER_QUOTES.test(name)) return 'may be quoted, but only straight double quotes quote';
   if (INVISIBLE_END.test(name)) return 'begins or ends with an invisible character';
@@ -20,7 +20,7 @@ export function doubtAbout(name: string, inDump: boolean): string | undefined {
 }
 
 /** Nothing need follow the last name of a `g` or `g2` line, so nothing shows where it ends. */
-export function doubtAboutLast(name: string): string | undefined {
+export function warningAboutLast(name: string): string | undefined {
   if (COMMENT.test(name)) return 'may end in a comment, which needs a line of its own';
   if (OTHER_DELIMITER.test(name)) return 'may run on past a delimiter of another kind';
   return undefined;

@@ -1,7 +1,7 @@
 import { FIELDS } from '../from-values';
 import { EMPTY_CELL, type Cell } from './csv-cells';
 import { isPadding } from './csv-row';
-import { shown } from './reading';
+import { shown } from './parsed-file';
 
 export interface Header {
   delimiter: string;
@@ -90,7 +90,7 @@ export function arranged(cells: readonly Cell[], header: Header): Cell[] | strin
   for (const [column, cell] of cells.slice(0, titles.length).entries()) {
     if (order.includes(column)) continue;
     const where = `column ${shown(titles[column] ?? '')}`;
-    if (cell.fault !== undefined) return `${where} ${cell.fault}`;
+    if (cell.error !== undefined) return `${where} ${cell.error}`;
     if (unknown.includes(column) && !isPadding(cell) && !cell.text.startsWith('#')) {
       return `${where} holds ${shown(cell.text)}, and is not known to be safe to ignore; remove the column, or name it expires_at if it is the expiry`;
     }

@@ -1,13 +1,13 @@
 import { FIELDS, isPolicyType } from '../from-values';
 import type { Rule } from '../rule';
 import { EMPTY_CELL, looksLikeTime, type Cell } from './csv-cells';
-import { doubtAbout, doubtAboutLast, isNull } from './csv-doubts';
-import { shown } from './reading';
+import { isNull, warningAbout, warningAboutLast } from './csv-doubts';
+import { shown } from './parsed-file';
 import { writtenRule, type PolicyType } from './written-rule';
 
 export function policyTypeOf(cell: Cell | undefined): PolicyType | undefined {
   const text = cell?.text.toLowerCase() ?? '';
-  return isPolicyType(text) && !cell?.fault && !cell?.comment ? text : undefined;
+  return isPolicyType(text) && !cell?.error && !cell?.comment ? text : undefined;
 }
 
 export function isPadding({ text }: Cell): boolean {
@@ -30,10 +30,11 @@ function withoutComment(cells: readonly Cell[], names: number): readonly Cell[] 
   return cells;
 }
 
-function cellFault(cell: Cell, isLast: boolean, inDump: boolean): string | undefined {
-  if (cell.fault !== undefined || cell.quoted) return cell.fault;
-  const doubt = doubtAbout(cell.text, inDump) ?? (isLast ? doubtAboutLast(cell.text) : undefined);
-  return doubt && `${doubt}; if it is the name, put it in double quotes`;
+function cellError(cell: Cell, isLast: boolean, inDump: boolean): string | undefined {
+  if (cell.error !== undefined || cell.quoted) return cell.error;
+  const warning =
+    warningAbout(cell.text, inDump) ?? (isLast ? warningAboutLast(cell.text) : undefined);
+  return warning && `${warning}; if it is the name, put it in double quotes`;
 }
 
 /** The rule in a row that starts with its policy type, or the cause for which there is none. */
@@ -41,7 +42,7 @@ export function ruleInRow(row: readonly Cell[], underDumpHeader: boolean): Rule 
   const [first = EMPTY_CELL, ...rest] = row;
   const policyType = policyTypeOf(first);
   if (policyType === undefined) {
-    return `ptype ${shown(first.text)} ${first.fault ?? 'must be p, g or g2, and then a delimiter'}`;
+    return `ptype ${shown(first.text)} ${first.error ?? 'must be p, g or g2, and then a delimiter'}`;
   }
   const fields = FIELDS[policyType];
   const cells = withoutComment(rest, policyType === 'p' ? fields.length - 1 : fields.length);
@@ -52,8 +53,8 @@ export function ruleInRow(row: readonly Cell[], underDumpHeader: boolean): Rule 
   for (const [index, cell] of cells.entries()) {
     const field = fields[index];
     const isLastName = policyType !== 'p' && index === fields.length - 1;
-    const fault = field === undefined ? cell.fault : cellFault(cell, isLastName, inDump);
-    if (fault !== undefined) return `${field ?? 'expires_at'} ${shown(cell.text)} ${fault}`;
+    const error = field === undefined ? cell.error : cellError(cell, isLastName, inDump);
+    if (error !== undefined) return `${field ?? 'expires_at'} ${shown(cell.text)} ${error}`;
   }
 
   const [expiry, surplus] = tail.filter((cell) => !isPadding(cell));

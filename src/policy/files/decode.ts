@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import type { LineFault } from './reading';
+import type { LineError } from './parsed-file';
 
 /** CR CR LF is what a Windows program writes when it translates line ends twice. */
 const LINE_END = /\r\r\n|\r\n|[\r\u0085]/g;
@@ -10,7 +10,7 @@ function lineAt(text: string, offset: number): number {
   return text.slice(0, offset).replace(LINE_END, '\n').split('\n').length;
 }
 
-function fromUtf16(bytes: Buffer, bigEndian: boolean): string | LineFault {
+function fromUtf16(bytes: Buffer, bigEndian: boolean): string | LineError {
   const whole = Buffer.from(bytes.subarray(0, bytes.length - (bytes.length % 2)));
   const text = (bigEndian ? whole.swap16() : whole).toString('utf16le');
   if (whole.length === bytes.length && text.isWellFormed()) return text;
@@ -18,7 +18,7 @@ function fromUtf16(bytes: Buffer, bigEndian: boolean): string | LineFault {
   return { line: lineAt(text, broken), message: `the file is UTF-16, but broken here; ${SAVE}` };
 }
 
-function fromUtf32(bytes: Buffer, bigEndian: boolean): string | LineFault {
+function fromUtf32(bytes: Buffer, bigEndian: boolean): string | LineError {
   let text = '';
   for (let at = 0; at < bytes.length; at += 4) {
     const isWhole = at + 4 <= bytes.length;
@@ -32,7 +32,7 @@ function fromUtf32(bytes: Buffer, bigEndian: boolean): string | LineFault {
   return text;
 }
 
-function fromWindows1252(bytes: Buffer): string | LineFault {
+function fromWindows1252(bytes: Buffer): string | LineError {
   const raw = bytes.toString('latin1');
   if (UTF8_SEQUENCE.test(raw)) {
     const line = raw.split(/\r\n|\r|\n/).findIndex((text) => !isUtf8(Buffer.from(text, 'latin1')));
@@ -43,7 +43,7 @@ function fromWindows1252(bytes: Buffer): string | LineFault {
   return new TextDecoder('windows-1252').decode(bytes, { stream: true });
 }
 
-function fromAnyEncoding(bytes: Buffer): string | LineFault {
+function fromAnyEncoding(bytes: Buffer): string | LineError {
   const start = bytes.toString('hex', 0, 4);
   if (start === '504b0304' || start === 'd0cf11e0') {
     return { line: 1, message: 'this is a workbook or an archive, not text; save it as CSV' };
@@ -60,7 +60,7 @@ function fromAnyEncoding(bytes: Buffer): string | LineFault {
  * A file's text, with no byte-order mark and with `\n` for every line end; or why it has none.
  * Reads UTF-8, UTF-16 and UTF-32, and takes whatever is not Unicode for Windows-1252.
  */
-export function decodeText(bytes: Uint8Array): string | LineFault {
+export function decodeText(bytes: Uint8Array): string | LineError {
   const text = fromAnyEncoding(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
   if (typeof text !== 'string') return text;
   const zero = text.indexOf('\0');

@@ -1,8 +1,8 @@
 import { isAlias, isScalar, type Scalar } from 'yaml';
-import type { Mistake } from '../../core/errors';
+import type { ValidationError } from '../../core/errors';
 import { FIELDS } from '../from-values';
 import type { Rule } from '../rule';
-import { shown } from './reading';
+import { shown } from './parsed-file';
 import { writtenRule, type PolicyType } from './written-rule';
 import type { Fields, Tree } from './yaml-fields';
 
@@ -22,8 +22,8 @@ function isBare(node: unknown): node is Scalar {
 }
 
 /** In YAML every scalar is its text. JSON has types, and of them only an id may be an integer. */
-function textOf(path: string, node: unknown, format: ListFormat): string | Mistake {
-  const refuse = (cause: string): Mistake => ({ path, message: `${path} ${cause}` });
+function textOf(path: string, node: unknown, format: ListFormat): string | ValidationError {
+  const refuse = (cause: string): ValidationError => ({ path, message: `${path} ${cause}` });
   if (node === null) return '';
   if (isAlias(node)) return refuse(`${shown(`*${node.source}`)} names no anchor; put it in quotes`);
   if (!isScalar(node)) return refuse('must be one value, not a list or a mapping');
@@ -34,8 +34,12 @@ function textOf(path: string, node: unknown, format: ListFormat): string | Mista
 }
 
 /** A rule in the API's shape, or its mistakes, each with its field as the `path`. */
-export function listedRule(fields: Fields, tree: Tree, format: ListFormat): Rule | Mistake[] {
-  const mistakes: Mistake[] = [];
+export function listedRule(
+  fields: Fields,
+  tree: Tree,
+  format: ListFormat,
+): Rule | ValidationError[] {
+  const errors: ValidationError[] = [];
   const texts = new Map<string, string>();
   for (const [name, written] of fields) {
     const node = tree.resolve(written);
@@ -43,7 +47,7 @@ export function listedRule(fields: Fields, tree: Tree, format: ListFormat): Rule
     if (LISTED_ONLY.includes(name) || neverExpires) continue;
     const text = textOf(name, node, format);
     if (typeof text === 'string') texts.set(name, text);
-    else mistakes.push(text);
+    else errors.push(text);
   }
 
   const kind = texts.get('kind');
@@ -51,22 +55,22 @@ export function listedRule(fields: Fields, tree: Tree, format: ListFormat): Rule
   if (policyType === undefined) {
     const found = kind === undefined ? 'is missing' : `is ${shown(kind)}`;
     const message = `kind ${found}, and must be "permission", "membership" or "bundle"`;
-    return [...mistakes, { path: 'kind', message }];
+    return [...errors, { path: 'kind', message }];
   }
   const names: readonly string[] = FIELDS[policyType];
   for (const path of names) {
-    if (!fields.has(path)) mistakes.push({ path, message: `${path} is missing` });
+    if (!fields.has(path)) errors.push({ path, message: `${path} is missing` });
   }
-  const isComplete = mistakes.length === 0;
+  const isComplete = errors.length === 0;
   for (const path of texts.keys()) {
     if (path === 'kind' || path === 'expires_at' || names.includes(path)) continue;
     const message = `unknown field ${shown(path)}; this kind of rule has ${names.join(', ')}`;
-    mistakes.push({ path, message });
+    errors.push({ path, message });
   }
-  if (!isComplete) return mistakes;
+  if (!isComplete) return errors;
 
   const values = names.map((name) => texts.get(name) ?? '');
   const rule = writtenRule(policyType, values, texts.get('expires_at'));
-  if ('message' in rule) return [rule, ...mistakes];
-  return mistakes.length > 0 ? mistakes : rule;
+  if ('message' in rule) return [rule, ...errors];
+  return errors.length > 0 ? errors : rule;
 }

@@ -3,7 +3,7 @@ import { beforeSpreadsheet, DELIMITERS, looksLikeTime, splitCells, type Cell } f
 import { arranged, headerIn, type Header } from './csv-header';
 import { isPadding, policyTypeOf, ruleInRow } from './csv-row';
 import { couldBeRule } from './csv-title';
-import { shown, type LineFault, type Reading } from './reading';
+import { shown, type LineError, type ParsedFile } from './parsed-file';
 
 /** An empty row, a table's border, or the count that psql prints below one. */
 const NO_CONTENT = /^([\s,;|"+:=-]*|\(\d+ rows?\))$/;
@@ -65,10 +65,10 @@ function notARule(line: string, { header }: Table): string {
 }
 
 /** Reads Casbin CSV. Each line is a rule, is a mistake, or is skipped because it cannot be a rule. */
-export function readCsv(text: string): Reading {
-  const { rules, faults }: Reading = { rules: [], faults: [] };
+export function readCsv(text: string): ParsedFile {
+  const { rules, errors }: ParsedFile = { rules: [], errors: [] };
   const table: Table = { delimiters: DELIMITERS };
-  const titles: LineFault[] = [];
+  const titles: LineError[] = [];
   let hasBegun = false;
 
   for (const [index, written] of text.split('\n').entries()) {
@@ -79,9 +79,9 @@ export function readCsv(text: string): Reading {
       // Where the first column is a note or an id, a row too may start with a #.
       if (table.header && rowIn(source, table) !== undefined) {
         const message = 'this may be a comment or a row; remove the line or its leading #';
-        faults.push({ line, message });
+        errors.push({ line, message });
       } else if (RULE_IN_COMMENT.test(source)) {
-        faults.push({ line, message: 'a rule follows this comment with no real line end between' });
+        errors.push({ line, message: 'a rule follows this comment with no real line end between' });
       }
       continue;
     }
@@ -94,14 +94,14 @@ export function readCsv(text: string): Reading {
     const content = contentOf(source, table);
     if (content === undefined) {
       const isTitle = !hasBegun && !couldBeRule(source);
-      (isTitle ? titles : faults).push({ line, message: notARule(source, table) });
+      (isTitle ? titles : errors).push({ line, message: notARule(source, table) });
       continue;
     }
     hasBegun = true;
-    if (typeof content === 'string') faults.push({ line, message: content });
+    if (typeof content === 'string') errors.push({ line, message: content });
     else if ('kind' in content) rules.push({ rule: content, line });
     else table.header = content;
   }
   // Text with nothing below it is no title: the file is something other than a policy.
-  return { rules, faults: hasBegun || faults.length > 0 ? faults : titles };
+  return { rules, errors: hasBegun || errors.length > 0 ? errors : titles };
 }

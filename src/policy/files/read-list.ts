@@ -1,12 +1,12 @@
-import { isMap, isNode, isScalar, isSeq, LineCounter, parseAllDocuments } from 'yaml';
 import type { YAMLError } from 'yaml';
+import { isMap, isNode, isScalar, isSeq, LineCounter, parseAllDocuments } from 'yaml';
 import { listedRule, type ListFormat } from './listed-rule';
-import { shown, type Reading } from './reading';
+import { shown, type ParsedFile } from './parsed-file';
 import { treeOf, type Tree } from './yaml-fields';
 
 type Refuse = (node: unknown, message: string) => void;
 
-function syntaxFault({ code, message }: YAMLError, format: ListFormat): string {
+function syntaxError({ code, message }: YAMLError, format: ListFormat): string {
   const needsQuotes = ['BAD_ALIAS', 'BAD_SCALAR_START', 'TAG_RESOLVE_FAILED'].includes(code);
   const fix = needsQuotes ? '; put a value that starts with *, @ or ! in quotes' : '';
   return `not valid ${format.toUpperCase()}: ${message}${fix}`;
@@ -35,12 +35,12 @@ function itemsOf(contents: unknown, tree: Tree, refuse: Refuse): readonly unknow
 }
 
 /** Reads a list of rules in YAML, or in JSON, which as a subset of YAML gets its line numbers. */
-export function readList(text: string, format: ListFormat): Reading {
-  const { rules, faults }: Reading = { rules: [], faults: [] };
+export function readList(text: string, format: ListFormat): ParsedFile {
+  const { rules, errors }: ParsedFile = { rules: [], errors: [] };
   const lineCounter = new LineCounter();
   const lineAt = (offset = 0): number => Math.max(1, lineCounter.linePos(offset).line);
   const lineOf = (node: unknown): number => lineAt(isNode(node) ? node.range?.[0] : 0);
-  const refuse: Refuse = (node, message) => faults.push({ line: lineOf(node), message });
+  const refuse: Refuse = (node, message) => errors.push({ line: lineOf(node), message });
 
   // The failsafe schema keeps `007` and `no` as text. The library's check of keys is quadratic.
   const documents = parseAllDocuments(text, {
@@ -54,11 +54,11 @@ export function readList(text: string, format: ListFormat): Reading {
     refuse(null, 'not valid JSON: the file is empty');
   for (const document of documents) {
     // A warning is an unknown tag or the like, which would drop part of a name.
-    const errors = [...document.errors, ...document.warnings];
-    for (const error of errors) {
-      faults.push({ line: lineAt(error.pos[0]), message: syntaxFault(error, format) });
+    const syntaxErrors = [...document.errors, ...document.warnings];
+    for (const error of syntaxErrors) {
+      errors.push({ line: lineAt(error.pos[0]), message: syntaxError(error, format) });
     }
-    if (errors.length > 0) continue;
+    if (syntaxErrors.length > 0) continue;
 
     const tree = treeOf(document);
     for (const item of itemsOf(document.contents, tree, refuse)) {
@@ -72,5 +72,5 @@ export function readList(text: string, format: ListFormat): Reading {
       else for (const { path, message } of rule) refuse(fields.get(path) ?? item, message);
     }
   }
-  return { rules, faults };
+  return { rules, errors };
 }

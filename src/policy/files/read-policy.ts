@@ -1,15 +1,15 @@
 import { extname, resolve } from 'node:path';
-import { invalidInput, type Mistake } from '../../core/errors';
+import { invalidInput, type ValidationError } from '../../core/errors';
 import { builtinRules } from '../builtin';
-import { clashesAmong } from '../clashes';
+import { conflictsAmong } from '../conflicts';
 import { expiryOf, ruleKey, type Rule } from '../rule';
 import { decodeText } from './decode';
 import { policyFilesIn } from './list-files';
 import type { ListFormat } from './listed-rule';
+import { errorIn, type LineError, type ParsedFile } from './parsed-file';
 import { readCsv } from './read-csv';
 import { readList } from './read-list';
 import { readBytes } from './read-text';
-import { mistakeIn, type LineFault, type Reading } from './reading';
 
 export interface LocatedRule {
   rule: Rule;
@@ -20,10 +20,10 @@ export interface LocatedRule {
 export interface InspectedPolicy {
   /** The rules that could be read. They are not the policy unless there is no mistake. */
   rules: LocatedRule[];
-  mistakes: Mistake[];
+  errors: ValidationError[];
 }
 
-type FileFault = LineFault & { file: string };
+type FileError = LineError & { file: string };
 
 /** The ending decides. With any other ending, the first line that is not a comment does. */
 function formatOf(file: string, text: string): ListFormat | 'csv' {
@@ -35,9 +35,9 @@ function formatOf(file: string, text: string): ListFormat | 'csv' {
   return /^(-(--)?(\s|$)|rules:)/i.test(first) ? 'yaml' : 'csv';
 }
 
-async function readOne(file: string): Promise<Reading> {
+async function readOne(file: string): Promise<ParsedFile> {
   const text = decodeText(await readBytes(file));
-  if (typeof text !== 'string') return { rules: [], faults: [text] };
+  if (typeof text !== 'string') return { rules: [], errors: [text] };
   const format = formatOf(file, text);
   return format === 'csv' ? readCsv(text) : readList(text, format);
 }
@@ -52,17 +52,17 @@ async function filesIn(paths: readonly string[]): Promise<string[]> {
   return [...files.values()];
 }
 
-function expiryFault(first: LocatedRule, again: Rule): string | undefined {
+function expiryError(first: LocatedRule, again: Rule): string | undefined {
   const [there = 'never', here = 'never'] = [expiryOf(first.rule), expiryOf(again)];
   if (there === here) return undefined;
   return `expires_at is ${here} here, but ${there} for the same rule at ${first.file}:${first.line}`;
 }
 
-async function clashFaults(rules: readonly LocatedRule[]): Promise<FileFault[]> {
-  const clashes = clashesAmong([...(await builtinRules()), ...rules.map(({ rule }) => rule)]);
-  if (clashes.length === 0) return [];
+async function conflictErrors(rules: readonly LocatedRule[]): Promise<FileError[]> {
+  const conflicts = conflictsAmong([...(await builtinRules()), ...rules.map(({ rule }) => rule)]);
+  if (conflicts.length === 0) return [];
   const places = new Map(rules.map((located) => [located.rule, located]));
-  return clashes.map(({ rule, message }) => {
+  return conflicts.map(({ rule, message }) => {
     const { file, line } = places.get(rule) ?? { file: 'policies/roles.csv', line: 1 };
     return { file, line, message };
   });
@@ -75,29 +75,29 @@ async function clashFaults(rules: readonly LocatedRule[]): Promise<FileFault[]> 
 export async function inspectPolicy(paths: readonly string[]): Promise<InspectedPolicy> {
   const files = await filesIn(paths);
   const distinct = new Map<string, LocatedRule>();
-  const faults: FileFault[] = [];
+  const errors: FileError[] = [];
   for (const file of files) {
-    const reading = await readOne(file);
-    for (const fault of reading.faults) faults.push({ ...fault, file });
-    for (const { rule, line } of reading.rules) {
+    const parsed = await readOne(file);
+    for (const error of parsed.errors) errors.push({ ...error, file });
+    for (const { rule, line } of parsed.rules) {
       const key = ruleKey(rule);
       const first = distinct.get(key);
       if (!first) distinct.set(key, { rule, file, line });
-      const message = first && expiryFault(first, rule);
-      if (message !== undefined) faults.push({ file, line, message });
+      const message = first && expiryError(first, rule);
+      if (message !== undefined) errors.push({ file, line, message });
     }
   }
   const rules = [...distinct.values()];
   const rank = new Map(files.map((file, index) => [file, index]));
-  const mistakes = [...faults, ...(await clashFaults(rules))]
+  const sorted = [...errors, ...(await conflictErrors(rules))]
     .sort((a, b) => (rank.get(a.file) ?? 0) - (rank.get(b.file) ?? 0) || a.line - b.line)
-    .map((fault) => mistakeIn(fault.file, fault));
-  return { rules, mistakes };
+    .map((error) => errorIn(error.file, error));
+  return { rules, errors: sorted };
 }
 
 /** The distinct rules of files and folders, or `invalid_input` with every mistake of every file. */
 export async function readPolicy(paths: readonly string[]): Promise<LocatedRule[]> {
-  const { rules, mistakes } = await inspectPolicy(paths);
-  if (mistakes.length > 0) throw invalidInput(mistakes);
+  const { rules, errors } = await inspectPolicy(paths);
+  if (errors.length > 0) throw invalidInput(errors);
   return rules;
 }

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { invalidInput, messageOf, Problem } from '../../core/errors';
 import { decodeText } from './decode';
-import { mistakeIn } from './reading';
+import { errorIn } from './parsed-file';
 
 /** Awaits a call on the file system, and turns its failure into a sentence about the path. */
 export async function atPath<T>(path: string, call: Promise<T>): Promise<T> {
@@ -24,6 +24,6 @@ export function readBytes(file: string): Promise<Uint8Array> {
 /** A file's text as `decodeText` gives it. Throws `invalid_input` for one that is not text. */
 export async function readText(file: string): Promise<string> {
   const text = decodeText(await readBytes(file));
-  if (typeof text !== 'string') throw invalidInput([mistakeIn(file, text)]);
+  if (typeof text !== 'string') throw invalidInput([errorIn(file, text)]);
   return text;
 }

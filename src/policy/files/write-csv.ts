@@ -1,5 +1,5 @@
 import { casbinValues, expiryOf, OWN, ruleKey, type Rule } from '../rule';
-import { doubtAbout, doubtAboutLast } from './csv-doubts';
+import { warningAbout, warningAboutLast } from './csv-doubts';
 
 const FORMULA = /^[=+\-@＝＋－＠]/;
 
@@ -10,7 +10,7 @@ const FORMULA = /^[=+\-@＝＋－＠]/;
  */
 function cell(value: string): string {
   const isFormula = value !== OWN && FORMULA.test(value);
-  const isPlain = !/[",;]/.test(value) && !doubtAbout(value, true) && !doubtAboutLast(value);
+  const isPlain = !/[",;]/.test(value) && !warningAbout(value, true) && !warningAboutLast(value);
   if (isPlain && !isFormula) return `, ${value}`;
   // Stock Casbin strips a second pair of quotes, unless a space stands in the way.
   const end = value.startsWith('"') && value.endsWith('"') ? ' ' : '';

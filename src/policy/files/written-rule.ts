@@ -1,8 +1,9 @@
-import type { Mistake } from '../../core/errors';
+import type { ValidationError } from '../../core/errors';
 import { FIELDS, ruleFromValues } from '../from-values';
 import type { Rule } from '../rule';
-import { prefixOf, subjectFault } from '../rule-mistake';
-import { shown } from './reading';
+import { prefixOf } from '../subject';
+import { subjectError } from '../validate-rule';
+import { shown } from './parsed-file';
 
 export type PolicyType = keyof typeof FIELDS;
 
@@ -12,7 +13,7 @@ function withKeywordLowered(subject: string): string {
   const lowered = keyword.toLowerCase();
   if (lowered === keyword) return subject;
   const folded = lowered + subject.slice(keyword.length);
-  return subjectFault(folded) === undefined ? folded : subject;
+  return subjectError(folded) === undefined ? folded : subject;
 }
 
 function normalized(field: string, value: string): string {
@@ -39,7 +40,7 @@ export function writtenRule(
   policyType: PolicyType,
   values: readonly string[],
   expiry: string | undefined,
-): Rule | Mistake {
+): Rule | ValidationError {
   const fields: readonly string[] = FIELDS[policyType];
   const rule = ruleFromValues(
     [policyType, ...fields.map((field, index) => normalized(field, values[index] ?? ''))],

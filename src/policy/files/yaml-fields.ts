@@ -1,5 +1,5 @@
 import { isAlias, isMap, isNode, isScalar, isSeq, visit, type Document, type Node } from 'yaml';
-import { shown } from './reading';
+import { shown } from './parsed-file';
 
 /** A mapping's values, by their keys in lower case. */
 export type Fields = ReadonlyMap<string, unknown>;

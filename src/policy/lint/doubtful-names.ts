@@ -1,8 +1,8 @@
 import { folded, quoted } from '../../core/text';
 import type { LocatedRule } from '../files/read-policy';
-import { segmentFault } from '../names';
+import { segmentError } from '../names';
 import { ANY, SEPARATOR, type Rule } from '../rule';
-import { prefixOf } from '../rule-mistake';
+import { prefixOf } from '../subject';
 import { placeOf, type Linted, type Warning } from './warning';
 
 /** Each name in a rule, with the kind of thing that it names. */
@@ -46,12 +46,12 @@ export function* dotNames({ located }: Linted): Generator<Warning> {
   for (const at of located) {
     for (const [kind, name] of namesIn(at.rule)) {
       const bare = kind === 'subject' ? name.slice(prefixOf(name).length + 1) : name;
-      const fault = (kind === 'org' || kind === 'subject') && segmentFault(bare);
-      if (fault)
+      const error = (kind === 'org' || kind === 'subject') && segmentError(bare);
+      if (error)
         yield {
           at,
           code: 'dot_name',
-          message: `a server will refuse ${quoted(name)}: a new name ${fault}`,
+          message: `a server will refuse ${quoted(name)}: a new name ${error}`,
         };
     }
   }

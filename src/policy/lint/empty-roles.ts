@@ -1,5 +1,5 @@
 import { ANY, SEPARATOR } from '../rule';
-import { prefixOf } from '../rule-mistake';
+import { prefixOf } from '../subject';
 import type { Links } from './links';
 import type { Linted, Warning } from './warning';
 

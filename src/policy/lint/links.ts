@@ -1,4 +1,4 @@
-import { entryOf } from '../../core/collections';
+import { getOrInsert } from '../../core/collections';
 import { expiryOf, SEPARATOR, type Rule } from '../rule';
 
 /** Whether the first rule is live for at least as long as the second. */
@@ -13,7 +13,7 @@ export class Links {
 
   constructor(rules: readonly Rule[]) {
     const link = (org: string, from: string, to: string, rule: Rule) =>
-      entryOf(this.from, org + SEPARATOR + from, () => []).push([to, rule]);
+      getOrInsert(this.from, org + SEPARATOR + from, () => []).push([to, rule]);
     for (const rule of rules) {
       if (rule.kind === 'membership') link(rule.org, rule.subject, rule.group, rule);
       if (rule.kind === 'bundle') link('', rule.name, rule.includes, rule);

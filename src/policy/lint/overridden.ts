@@ -1,8 +1,7 @@
-import { entryOf } from '../../core/collections';
+import { getOrInsert } from '../../core/collections';
 import type { LocatedRule } from '../files/read-policy';
 import { ANY, SEPARATOR, type Permission } from '../rule';
-import { prefixOf } from '../rule-mistake';
-import { STANDING } from '../subject';
+import { prefixOf, STANDING } from '../subject';
 import { outlasts, type Links } from './links';
 import { placeOf, type Linted, type Warning } from './warning';
 
@@ -19,7 +18,7 @@ export function* overridden({ located }: Linted, links: Links): Generator<Warnin
   for (const at of located) {
     if (at.rule.kind !== 'permission' || at.rule.effect !== 'deny') continue;
     const { subject, org, type, id, action } = at.rule;
-    entryOf(denies, [org, type, id].join(SEPARATOR), () => new Map()).set(
+    getOrInsert(denies, [org, type, id].join(SEPARATOR), () => new Map()).set(
       subject + SEPARATOR + action,
       at,
     );

@@ -23,8 +23,8 @@ const CHUNK_BYTES = 256 * 1024;
 const CUT_SHORT = 'is cut short';
 const NOT_A_BACKUP = 'is not a hasaccess backup';
 
-function refusal(file: string, fault: string, cause?: unknown): Problem {
-  return new Problem('invalid_input', `${file} ${fault}.`, { cause });
+function refusal(file: string, error: string, cause?: unknown): Problem {
+  return new Problem('invalid_input', `${file} ${error}.`, { cause });
 }
 
 /** Each with its newline. `readline` would also break a line at U+2028, which JSON leaves as it is. */
@@ -73,8 +73,8 @@ function headerOf(file: string, value: unknown): Header {
   const version = Versioned.safeParse(value).data?.hasaccess_backup;
   if (version === undefined) throw refusal(file, NOT_A_BACKUP);
   if (version > BACKUP_VERSION) {
-    const fault = `is a backup of version ${version}, newer than this program's version ${BACKUP_VERSION}; upgrade hasaccess`;
-    throw refusal(file, fault);
+    const error = `is a backup of version ${version}, newer than this program's version ${BACKUP_VERSION}; upgrade hasaccess`;
+    throw refusal(file, error);
   }
   const header = Header.safeParse(value).data;
   if (header === undefined) throw refusal(file, 'is damaged (its header cannot be read)');

@@ -43,7 +43,7 @@ export interface Collections {
   documents: Collection<DocumentRow>;
   changes: Collection<ChangeRow>;
   parts: Collection<Part & { orgs: string[] }>;
-  turn: Collection<WriteLeaseRow>;
+  lease: Collection<WriteLeaseRow>;
   /** A second row beside the head, which no step of a migration drops. */
   migrationLease: Collection<WriteLeaseRow>;
 }
@@ -64,7 +64,7 @@ export function collectionsOf(database: Db): Collections {
     changes: database.collection('hasaccess_changes'),
     parts: database.collection('hasaccess_change_parts'),
     // The turn is only advice, so nobody waits for a disk or for other members to have it.
-    turn: database.collection('hasaccess_turn', {
+    lease: database.collection('hasaccess_turn', {
       readConcern: { level: 'local' },
       writeConcern: { w: 1, journal: false },
     }),

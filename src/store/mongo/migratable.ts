@@ -17,20 +17,20 @@ const RENEW_MS = 1_000;
 const PAUSE_MS = 50;
 
 /** One migration at a time, or a step down could drop what a step up has just made. */
-async function alone(lease: Collections['turn'], work: () => Promise<void>): Promise<void> {
-  const turn = writeLeaseIn(lease, (call) => call());
+async function alone(rows: Collections['lease'], work: () => Promise<void>): Promise<void> {
+  const lease = writeLeaseIn(rows, (call) => call());
   const holder = randomUUID();
   const patience = new Deadline(STEP_MS + LEASE_MS);
-  while (!(await turn.claim(holder, LEASE_MS))) {
+  while (!(await lease.claim(holder, LEASE_MS))) {
     patience.check();
     await sleep(PAUSE_MS);
   }
-  const renewal = setInterval(() => inBackground(turn.claim(holder, LEASE_MS)), RENEW_MS);
+  const renewal = setInterval(() => inBackground(lease.claim(holder, LEASE_MS)), RENEW_MS);
   try {
     await inTime(work(), STEP_MS);
   } finally {
     clearInterval(renewal);
-    await turn.release(holder).catch(() => undefined);
+    await lease.release(holder).catch(() => undefined);
   }
 }
 

@@ -20,9 +20,9 @@ function unless(code: number): (error: unknown) => void {
 export const MIGRATIONS: readonly Migration<Step>[] = [
   {
     up(database: Db): Promise<unknown> {
-      const { rules, documents, changes, parts, turn } = collectionsOf(database);
+      const { rules, documents, changes, parts, lease } = collectionsOf(database);
       return Promise.all([
-        ...[rules, turn].map(({ collectionName }) =>
+        ...[rules, lease].map(({ collectionName }) =>
           database.createCollection(collectionName).catch(unless(NAMESPACE_EXISTS)),
         ),
         documents.createIndexes([
@@ -41,8 +41,8 @@ export const MIGRATIONS: readonly Migration<Step>[] = [
       ]);
     },
     async down(database: Db): Promise<void> {
-      const { rules, documents, changes, parts, turn } = collectionsOf(database);
-      for (const collection of [rules, documents, changes, parts, turn]) await collection.drop();
+      const { rules, documents, changes, parts, lease } = collectionsOf(database);
+      for (const collection of [rules, documents, changes, parts, lease]) await collection.drop();
     },
     async atStake(database: Db): Promise<unknown> {
       const { rules, changes } = collectionsOf(database);

@@ -46,7 +46,7 @@ export class MongoStore implements Store {
     const collections = collectionsOf(client.db(address.database));
     this.description = address.description;
     this.collections = collections;
-    this.writeLease = writeLeaseIn(collections.turn, (call) => this.calling(call));
+    this.writeLease = writeLeaseIn(collections.lease, (call) => this.calling(call));
     this.rules = new RuleCollection(collections.rules);
     this.documents = new DocumentCollection(client, collections.documents);
     this.writer = {

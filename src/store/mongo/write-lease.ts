@@ -7,7 +7,7 @@ const LEASE_ID = { _id: 'turn' } as const;
 const IS_TAKEN = { $gt: ['$until', '$$NOW'] };
 
 export function writeLeaseIn(
-  rows: Collections['turn'],
+  rows: Collections['lease'],
   calling: <T>(call: () => Promise<T>) => Promise<T>,
 ): WriteLease {
   const ask = <T>(call: () => Promise<T>): Promise<T> => calling(() => inTime(call()));

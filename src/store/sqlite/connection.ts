@@ -1,5 +1,5 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import Database from 'libsql/promise';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 const LOCK_WAIT_MS = 10_000;
 const LONGEST_PAUSE_MS = 8;
@@ -39,12 +39,12 @@ export class Connection {
   }
 
   async exec(sql: string): Promise<void> {
-    await this.inTurn(() => this.database.exec(sql) as Promise<void>);
+    await this.enqueue(() => this.database.exec(sql) as Promise<void>);
   }
 
   /** Rows after the first are stepped on this thread: keep them few, or cheap to find. */
   query<Row>(sql: string, parameters: readonly Parameter[] = []): Promise<Row[]> {
-    return this.inTurn(async () => {
+    return this.enqueue(async () => {
       const statement =
         this.statements.get(sql) ?? ((await this.database.prepare(sql)) as Statement);
       this.statements.set(sql, statement);
@@ -92,7 +92,7 @@ export class Connection {
     return this.exec('ROLLBACK').catch(() => undefined);
   }
 
-  private inTurn<T>(call: () => Promise<T>): Promise<T> {
+  private enqueue<T>(call: () => Promise<T>): Promise<T> {
     if (this.closed) return Promise.reject(new Error('it is closed'));
     const result = this.last.then(() => this.whenUnlocked(call));
     this.last = result.catch(() => undefined);

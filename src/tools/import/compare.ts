@@ -1,5 +1,5 @@
 import { newEnforcer } from 'casbin';
-import type { Mistake } from '../../core/errors';
+import type { ValidationError } from '../../core/errors';
 import { quoted } from '../../core/text';
 import { createEngine } from '../../engine/create-engine';
 import { SEPARATOR, type Rule } from '../../policy/rule';
@@ -39,7 +39,7 @@ export async function compare(
   const exhaustive = possible * (permissions.length + TRIES_PER_QUESTION) <= EXHAUSTIVE_TRIES;
   const stopAt = exhaustive ? Infinity : performance.now() + sampleMs;
   const asked = new Set<string>();
-  const disagreements: Mistake[] = [];
+  const disagreements: ValidationError[] = [];
   let allowed = 0;
 
   for (const question of exhaustive ? everyQuestion(names) : aimedQuestions(policy, names)) {

@@ -1,31 +1,31 @@
-import type { Mistake } from '../../core/errors';
-import { clashesAmong } from '../../policy/clashes';
-import { shown } from '../../policy/files/reading';
+import type { ValidationError } from '../../core/errors';
+import { conflictsAmong } from '../../policy/conflicts';
+import { shown } from '../../policy/files/parsed-file';
 import { Links } from '../../policy/lint/links';
-import { nameFault } from '../../policy/names';
+import { nameError } from '../../policy/names';
 import { ANY, OWN, ruleKey, type Rule } from '../../policy/rule';
 import { userSubject } from '../../policy/subject';
 import { Findings } from '../findings';
 import type { Naming } from './naming';
 import type { OldMembership, OldPermission, OldPolicy } from './old-policy';
 
-function meaningFault(field: string, name: string): string | undefined {
+function meaningError(field: string, name: string): string | undefined {
   // A policy file reads @own in any case.
   const isSpecial = name === ANY || (field === 'object' ? name.toLowerCase() : name) === OWN;
   return isSpecial
     ? 'is a plain name in the old model, but would stand for many here; rename it, or write this rule by hand'
-    : nameFault(name);
+    : nameError(name);
 }
 
-function nameMistakes({ path, ...names }: OldPermission | OldMembership): Mistake[] {
+function nameErrors({ path, ...names }: OldPermission | OldMembership): ValidationError[] {
   return Object.entries(names).flatMap(([field, name]) => {
-    const fault = name && meaningFault(field, name);
-    return fault ? { path, message: `the ${field} ${shown(name)} ${fault}` } : [];
+    const error = name && meaningError(field, name);
+    return error ? { path, message: `the ${field} ${shown(name)} ${error}` } : [];
   });
 }
 
 /** Renaming an action is safe only if a caller that still asks by the old name is denied. */
-function unsafeRenamings({ permissions }: OldPolicy, naming: Naming): Mistake[] {
+function unsafeRenamings({ permissions }: OldPolicy, naming: Naming): ValidationError[] {
   const links = new Links(naming.builtin);
   const allowed = new Set(permissions.flatMap((row) => (row.effect === 'allow' ? row.action : [])));
   return [...naming.renamedActions.keys()].flatMap((name) => {
@@ -68,13 +68,13 @@ export function convert(policy: OldPolicy, naming: Naming): Rule[] {
   }
 
   const rules = [...paths.keys()];
-  const mistakes = [
-    ...policy.mistakes,
-    ...rows.flatMap(nameMistakes),
+  const errors = [
+    ...policy.errors,
+    ...rows.flatMap(nameErrors),
     ...unsafeRenamings(policy, naming),
-    ...clashesAmong(rules).map(({ rule, message }) => ({ path: paths.get(rule) ?? '', message })),
+    ...conflictsAmong(rules).map(({ rule, message }) => ({ path: paths.get(rule) ?? '', message })),
   ];
-  if (mistakes.length === 0) return rules;
+  if (errors.length === 0) return rules;
   const byPlace = new Intl.Collator('en', { numeric: true });
-  throw new Findings(mistakes.sort((a, b) => byPlace.compare(a.path, b.path)));
+  throw new Findings(errors.sort((a, b) => byPlace.compare(a.path, b.path)));
 }

@@ -25,7 +25,7 @@ const USUAL_NAMES: Record<Field, RegExp> = {
   action: /^r_(act(?!or)|method|verb|op|perm)/i,
 };
 
-function pairingFault(tokens: readonly string[], used: readonly string[]): string | undefined {
+function pairingError(tokens: readonly string[], used: readonly string[]): string | undefined {
   const unknown = used.find((token) => !tokens.includes(token));
   if (unknown)
     return `the matcher compares ${asWritten(unknown)}, which is not a name in a rule or a request`;
@@ -61,11 +61,11 @@ export function fieldsOf(request: string[], rule: string[], matcher: Matcher): F
     (a, b) => request.indexOf(a.request) - request.indexOf(b.request),
   );
   const tokens = [...request, ...rule.filter((token) => token !== EFFECT)];
-  const fault = pairingFault(
+  const error = pairingError(
     tokens,
     pairs.flatMap((pair) => [pair.request, pair.rule]),
   );
-  if (fault) return fault;
+  if (error) return error;
   if (new Set(tokens).size < tokens.length) return 'a definition names one field twice';
   if (pairs.length !== 3 && pairs.length !== 4) {
     return 'a request must have a subject, an object and an action, and at most a domain besides';

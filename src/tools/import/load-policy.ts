@@ -2,8 +2,8 @@ import { Helper } from 'casbin';
 import { invalidInput } from '../../core/errors';
 import { couldBeRule } from '../../policy/files/csv-title';
 import { decodeText } from '../../policy/files/decode';
+import { errorIn, shown } from '../../policy/files/parsed-file';
 import { readBytes } from '../../policy/files/read-text';
-import { mistakeIn, shown } from '../../policy/files/reading';
 import { addressOf } from '../../store/mongo/uri';
 import type { CasbinCollection } from '../../store/stock/adapter';
 import type { OldModel } from './old-model';
@@ -25,14 +25,14 @@ function passedOver(text: string, { hasRoles }: OldModel): string {
 export async function loadFile(model: OldModel, file: string): Promise<OldPolicy> {
   const bytes = await readBytes(file);
   const text = decodeText(bytes);
-  if (typeof text !== 'string') throw invalidInput([mistakeIn(file, text)]);
+  if (typeof text !== 'string') throw invalidInput([errorIn(file, text)]);
   const policy = new OldPolicy(model);
 
   const stockLines = new TextDecoder().decode(bytes).split('\n');
   const stray = stockLines.findIndex((line) => !line.includes('\0') && STRAY_LINE_END.test(line));
   if (stray >= 0) {
     const message = 'Casbin does not see the line end within this line; end lines with LF or CR LF';
-    policy.mistakes.push(mistakeIn(file, { line: stray + 1, message }));
+    policy.errors.push(errorIn(file, { line: stray + 1, message }));
   }
   if (stockLines.some((line) => /[\0\ufffd]/.test(line))) {
     const message = 'is not clean UTF-8, so Casbin was given it decoded; check its names';
@@ -44,7 +44,7 @@ export async function loadFile(model: OldModel, file: string): Promise<OldPolicy
     if (NO_CONTENT.test(line)) continue;
     if (policy.take(path, () => Helper.loadPolicyLine(line, model.casbin))) continue;
     if (couldBeRule(line) && !HEADER.test(line)) {
-      policy.mistakes.push({ path, message: passedOver(line.trim(), model) });
+      policy.errors.push({ path, message: passedOver(line.trim(), model) });
     } else policy.notes.push({ path, message: 'left out: it is not a rule' });
   }
   return policy;
@@ -72,7 +72,7 @@ export async function loadCollection(
   await loadThroughAdapter(source, model.casbin, [], ({ _id, ptype }, load) => {
     const path = `${source.database}.${source.collection}, _id ${JSON.stringify(_id)}`;
     if (policy.take(path, load)) return;
-    policy.mistakes.push({ path, message: passedOver(`ptype ${String(ptype)}`, model) });
+    policy.errors.push({ path, message: passedOver(`ptype ${String(ptype)}`, model) });
   });
   return policy;
 }

@@ -19,7 +19,7 @@ export interface OldModel extends Fields {
 const ALLOW = 'some(where (p_eft == allow))';
 const NO_DENY = '!some(where (p_eft == deny))';
 
-function effectFault(effect: string): string | undefined {
+function effectError(effect: string): string | undefined {
   if (effect === ALLOW || effect === `${ALLOW} && ${NO_DENY}`) return undefined;
   if (/priority/i.test(effect)) return 'the effect goes by priority, and here a deny always wins';
   if (effect === NO_DENY) {
@@ -45,8 +45,8 @@ export function readOldModel(file: string, text: string): OldModel {
   const [r, p, g, e, m] = ['r', 'p', 'g', 'e', 'm'].map((key) => definitions.get(key));
   if (!r || !p || !e || !m) throw refusal(undefined, 'it must define r, p, e and m');
 
-  const fault = effectFault(e.value);
-  if (fault) throw refusal('e', fault);
+  const error = effectError(e.value);
+  if (error) throw refusal('e', error);
   const matcher = readMatcher(m.value);
   if (typeof matcher === 'string') throw refusal('m', matcher);
   const second = [...definitions.keys()].find((key) => key.length > 1);

@@ -1,6 +1,6 @@
-import { messageOf, type Mistake } from '../../core/errors';
-import { doubtAbout, doubtAboutLast, isNull } from '../../policy/files/csv-doubts';
-import { shown } from '../../policy/files/reading';
+import { messageOf, type ValidationError } from '../../core/errors';
+import { isNull, warningAbout, warningAboutLast } from '../../policy/files/csv-doubts';
+import { shown } from '../../policy/files/parsed-file';
 import type { OldQuestion } from './fields';
 import type { OldModel } from './old-model';
 
@@ -18,8 +18,8 @@ export interface OldMembership {
 export class OldPolicy {
   readonly permissions: OldPermission[] = [];
   readonly memberships: OldMembership[] = [];
-  readonly mistakes: Mistake[] = [];
-  readonly notes: Mistake[] = [];
+  readonly errors: ValidationError[] = [];
+  readonly notes: ValidationError[] = [];
 
   constructor(readonly model: OldModel) {}
 
@@ -32,7 +32,7 @@ export class OldPolicy {
     try {
       load();
     } catch (error) {
-      this.mistakes.push({ path, message: `Casbin cannot read this (${messageOf(error)})` });
+      this.errors.push({ path, message: `Casbin cannot read this (${messageOf(error)})` });
       return true;
     }
     const [permission, membership] = [p[permissions], g[memberships]];
@@ -50,18 +50,19 @@ export class OldPolicy {
     const missing = fields.find((field, at) => field !== 'effect' && !values[at]);
     const surplus = values.slice(fields.length).find((value) => value !== '' && !isNull(value));
     if (missing !== undefined || surplus !== undefined) {
-      const fault = surplus
+      const error = surplus
         ? `Casbin ignores ${shown(surplus)}, a value too many`
         : `the ${missing} is missing`;
-      this.mistakes.push({ path, message: `${fault}: the model has ${fields.join(', ')}` });
+      this.errors.push({ path, message: `${error}: the model has ${fields.join(', ')}` });
       return undefined;
     }
     for (const [at, value] of values.slice(0, fields.length).entries()) {
-      const doubt = doubtAbout(value, false) ?? (at === fields.length - 1 && doubtAboutLast(value));
-      if (!doubt) continue;
+      const warning =
+        warningAbout(value, false) ?? (at === fields.length - 1 && warningAboutLast(value));
+      if (!warning) continue;
       this.notes.push({
         path,
-        message: `${shown(value)} is kept as Casbin reads it, but ${doubt}`,
+        message: `${shown(value)} is kept as Casbin reads it, but ${warning}`,
       });
     }
     return Object.fromEntries(fields.map((field, at) => [field, values[at] ?? '']));
@@ -83,7 +84,7 @@ export class OldPolicy {
     }
     if (effect !== 'allow' && effect !== 'deny') {
       const message = `the effect ${shown(effect)} does nothing in Casbin; write allow or deny, or remove the rule`;
-      this.mistakes.push({ path, message });
+      this.errors.push({ path, message });
     } else if (effect === 'deny' && !this.model.hasDeny) {
       this.notes.push({ path, message: "left out: the model's effect ignores a deny" });
     } else this.permissions.push({ path, subject, domain, object, action, effect });

@@ -1,6 +1,6 @@
 import { subjectOf } from '../../engine/decision';
 import type { Question } from '../../engine/engine';
-import { shown } from '../../policy/files/reading';
+import { shown } from '../../policy/files/parsed-file';
 import { looseForm, namesIn } from '../../policy/lint/doubtful-names';
 import { ANY, SEPARATOR, type Rule } from '../../policy/rule';
 

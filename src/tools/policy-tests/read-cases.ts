@@ -1,7 +1,7 @@
 import { isMap, isNode, isSeq, LineCounter, parseAllDocuments, type Document } from 'yaml';
 import { z } from 'zod';
-import { isProblem, messageOf, type Mistake } from '../../core/errors';
-import { mistakesOf } from '../../core/parse';
+import { isProblem, messageOf, type ValidationError } from '../../core/errors';
+import { errorsOf } from '../../core/parse';
 import { Time } from '../../core/time';
 import type { Question } from '../../engine/engine';
 import { QuestionInput } from '../../engine/question';
@@ -39,11 +39,11 @@ function caseOf(
   }
 }
 
-function casesIn(file: string, text: string, mistakes: Mistake[]): TestCase[] {
+function casesIn(file: string, text: string, errors: ValidationError[]): TestCase[] {
   const lineCounter = new LineCounter();
   const lineAt = (offset = 0) => Math.max(1, lineCounter.linePos(offset).line);
   const refuse = (line: number, message: string): [] => {
-    mistakes.push({ path: `${file}:${line}`, message });
+    errors.push({ path: `${file}:${line}`, message });
     return [];
   };
   // The failsafe schema keeps a name such as `01` as text.
@@ -55,9 +55,9 @@ function casesIn(file: string, text: string, mistakes: Mistake[]): TestCase[] {
   });
   if (documents.length === 0) return refuse(1, 'the file holds no tests');
   return documents.flatMap((document) => {
-    const errors = [...document.errors, ...document.warnings];
-    if (errors.length > 0)
-      return errors.flatMap(({ pos, message }) =>
+    const syntaxErrors = [...document.errors, ...document.warnings];
+    if (syntaxErrors.length > 0)
+      return syntaxErrors.flatMap(({ pos, message }) =>
         refuse(lineAt(pos[0]), `not valid YAML: ${message}`),
       );
     if (!isSeq(document.contents))
@@ -68,7 +68,7 @@ function casesIn(file: string, text: string, mistakes: Mistake[]): TestCase[] {
       const result = caseOf(node, document);
       if (typeof result === 'string') return refuse(line, result);
       if (!result.success)
-        return mistakesOf(result.error).flatMap(({ path, message }) =>
+        return errorsOf(result.error).flatMap(({ path, message }) =>
           refuse(line, `${path}: ${message}`),
         );
       const { name = `the test at line ${line}`, expect, at, ...question } = result.data;
@@ -79,16 +79,16 @@ function casesIn(file: string, text: string, mistakes: Mistake[]): TestCase[] {
 
 /** The cases of some test files. Any mistake in them ends the command, with all the others. */
 export async function readCases(files: readonly string[]): Promise<TestCase[]> {
-  const mistakes: Mistake[] = [];
+  const errors: ValidationError[] = [];
   const cases: TestCase[][] = [];
   for (const file of files) {
     try {
-      cases.push(casesIn(file, (await readText(file)).replace(/\r\n?/g, '\n'), mistakes));
+      cases.push(casesIn(file, (await readText(file)).replace(/\r\n?/g, '\n'), errors));
     } catch (error) {
       if (!isProblem(error, 'invalid_input')) throw error;
-      mistakes.push(...(error.errors ?? []));
+      errors.push(...(error.errors ?? []));
     }
   }
-  if (mistakes.length > 0) throw new Findings(mistakes);
+  if (errors.length > 0) throw new Findings(errors);
   return cases.flat();
 }

@@ -1,4 +1,4 @@
-import type { Mistake } from '../../core/errors';
+import type { ValidationError } from '../../core/errors';
 import { createPolicy } from '../../engine/create-policy';
 import type { Decision, Match } from '../../engine/engine';
 import { builtinRules } from '../../policy/builtin';
@@ -28,7 +28,7 @@ export interface TestRun {
   results: TestResult[];
   /** The files' rules that took part in no test's decision. */
   unexercised: { rule: string; path: string }[];
-  warnings: Mistake[];
+  warnings: ValidationError[];
 }
 
 /** The keys of a matching permission, and of the memberships that led to it. */

@@ -9,7 +9,7 @@ import {
   type Sourced,
 } from '../../policy/rule';
 import { EXTRA_COLUMNS } from '../../store/rule-row';
-import type { Evidence } from '../../store/stock/evidence';
+import type { StoreSnapshot } from '../../store/stock/store-snapshot';
 import type { Difference } from './difference';
 
 const FIELDS_OF = { permission: FIELDS.p, membership: FIELDS.g, bundle: FIELDS.g2 } as const;
@@ -58,7 +58,7 @@ function pairUp(extra: readonly Sourced[], missing: Set<Sourced>): Difference[] 
   return differences;
 }
 
-function* historyFaults({ history, revision }: Evidence): Generator<Difference> {
+function* historyErrors({ history, revision }: StoreSnapshot): Generator<Difference> {
   for (const { first, last } of history.gaps) {
     const which = first === last ? `change ${first}` : `changes ${first} to ${last}`;
     const message = `The record of ${which} is missing or damaged, so rules written then may show as differences.`;
@@ -69,7 +69,7 @@ function* historyFaults({ history, revision }: Evidence): Generator<Difference> 
   yield { kind: 'history', message };
 }
 
-function* stockFaults(rows: Map<string, Sourced>, lines: string[][]): Generator<Difference> {
+function* stockErrors(rows: Map<string, Sourced>, lines: string[][]): Generator<Difference> {
   const loaded = new Set(lines.map((line) => line.join(SEPARATOR)));
   for (const [key, stored] of rows) {
     if (loaded.delete(key)) continue;
@@ -83,16 +83,16 @@ function* stockFaults(rows: Map<string, Sourced>, lines: string[][]): Generator<
 }
 
 /** Every way in which the rows, stock Casbin's reading of them and the history disagree. */
-export function* compareRules(evidence: Evidence): Generator<Difference> {
-  yield* historyFaults(evidence);
-  for (const message of evidence.unreadable) yield { kind: 'unreadable_row', message };
+export function* compareRules(snapshot: StoreSnapshot): Generator<Difference> {
+  yield* historyErrors(snapshot);
+  for (const message of snapshot.unreadable) yield { kind: 'unreadable_row', message };
 
   const rows = new Map<string, Sourced>();
   const extra: Sourced[] = [];
-  const missing = new Set(evidence.history.rules.values());
-  for (const stored of evidence.rows) {
+  const missing = new Set(snapshot.history.rules.values());
+  for (const stored of snapshot.rows) {
     const key = ruleKey(stored);
-    const recorded = evidence.history.rules.get(key);
+    const recorded = snapshot.history.rules.get(key);
     if (rows.has(key)) {
       yield { kind: 'duplicate_row', message: `${name(stored)} has more than one row.`, stored };
     } else if (!recorded) extra.push(stored);
@@ -102,5 +102,5 @@ export function* compareRules(evidence: Evidence): Generator<Difference> {
     if (!sameTerms(recorded, stored)) yield edited(recorded, stored);
   }
   yield* pairUp(extra, missing);
-  yield* stockFaults(rows, evidence.stockLines);
+  yield* stockErrors(rows, snapshot.stockLines);
 }

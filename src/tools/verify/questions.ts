@@ -2,8 +2,8 @@ import { randomInt } from 'node:crypto';
 import { LIMITS } from '../../core/limits';
 import { READ } from '../../engine/decision';
 import type { Question } from '../../engine/engine';
+import { isContainerType } from '../../policy/containers';
 import { ANY, OWN, SEPARATOR, type Permission, type Rule } from '../../policy/rule';
-import { isContainerType } from '../../policy/rule-mistake';
 import { nameIn, STANDING } from '../../policy/subject';
 
 /** Stands in where a rule has `*`, and makes a near miss of any name. */

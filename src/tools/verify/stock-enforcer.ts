@@ -1,10 +1,10 @@
 import { newEnforcer, newModelFromString, type Enforcer } from 'casbin';
 import { READ, requestOf } from '../../engine/decision';
 import type { Question } from '../../engine/engine';
+import { isContainerType } from '../../policy/containers';
 import { isLive, membershipBehind, ruleKey, SEPARATOR, type Sourced } from '../../policy/rule';
-import { isContainerType, prefixOf } from '../../policy/rule-mistake';
-import { STANDING, userSubject } from '../../policy/subject';
-import type { Evidence } from '../../store/stock/evidence';
+import { prefixOf, STANDING, userSubject } from '../../policy/subject';
+import type { StoreSnapshot } from '../../store/stock/store-snapshot';
 
 class OutOfTime extends Error {}
 
@@ -32,10 +32,10 @@ export class StockEnforcer {
   private constructor(private readonly enforcer: Enforcer) {}
 
   /** Casbin knows nothing of time, so the rows that no longer count at `at` are kept from it. */
-  static async of(evidence: Evidence, modelText: string, at: number): Promise<StockEnforcer> {
-    const expired = new Set(lapsedAmong(evidence.rows, at).map(ruleKey));
+  static async of(snapshot: StoreSnapshot, modelText: string, at: number): Promise<StockEnforcer> {
+    const expired = new Set(lapsedAmong(snapshot.rows, at).map(ruleKey));
     const model = newModelFromString(modelText);
-    for (const line of evidence.stockLines) {
+    for (const line of snapshot.stockLines) {
       if (expired.has(line.join(SEPARATOR))) continue;
       // `addPolicy` would search all the rules for each one.
       const [type = '', ...values] = line;

@@ -1,6 +1,6 @@
 import { createPolicy } from '../../engine/create-policy';
 import type { Question } from '../../engine/engine';
-import { readEvidence } from '../../store/stock/read-evidence';
+import { readSnapshot } from '../../store/stock/read-snapshot';
 import type { StoreLocation } from '../../store/store';
 import { compareRules } from './compare-rules';
 import type { Difference } from './difference';
@@ -17,7 +17,7 @@ export interface VerifyOptions {
   sampleMs: number;
 }
 
-export interface Verdict {
+export interface VerifyReport {
   store: string;
   revision: string;
   rules: number;
@@ -36,21 +36,21 @@ function differingDecision(question: Question, stockAllows: boolean): Difference
 export async function verifyStore(
   location: StoreLocation,
   { model, at, sampleMs }: VerifyOptions,
-): Promise<Verdict> {
+): Promise<VerifyReport> {
   const policy = await createPolicy({ model, clock: () => at });
-  const evidence = await readEvidence(location, model);
-  const differences = [...compareRules(evidence)];
+  const snapshot = await readSnapshot(location, model);
+  const differences = [...compareRules(snapshot)];
 
-  policy.load(evidence.history.rules.values());
-  const stock = await StockEnforcer.of(evidence, model, at);
+  policy.load(snapshot.history.rules.values());
+  const stock = await StockEnforcer.of(snapshot, model, at);
   const suspects = differences.flatMap(({ stored, recorded }) =>
     [stored ?? [], recorded ?? []].flat(),
   );
-  const questions = new Questions(evidence.rows.concat(suspects));
+  const questions = new Questions(snapshot.rows.concat(suspects));
 
   const decisions = { compared: 0, allowed: 0 };
   const giveUpAt = performance.now() + sampleMs;
-  for (const question of sample(questions, suspects, evidence.rows)) {
+  for (const question of sample(questions, suspects, snapshot.rows)) {
     const allowed = stock.allows(question, giveUpAt);
     if (allowed === undefined) break;
     decisions.compared++;
@@ -59,6 +59,6 @@ export async function verifyStore(
       differences.push(differingDecision(question, allowed));
     }
   }
-  const { description: store, revision, rows } = evidence;
+  const { description: store, revision, rows } = snapshot;
   return { store, revision: String(revision), rules: rows.length, decisions, differences };
 }

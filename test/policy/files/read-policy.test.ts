@@ -1,6 +1,7 @@
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
+import test, { afterEach, beforeEach } from 'node:test';
 import { policyFilesIn, testFilesIn } from '../../../src/policy/files/list-files';
 import { inspectPolicy, readPolicy } from '../../../src/policy/files/read-policy';
 
@@ -54,23 +55,23 @@ test('every mistake of every file comes at once, in order, with the rules that c
     'c.csv': `${G}, 2030-01-31T09:00:00Z`,
     'd.json': 'PK\x03\x04',
   });
-  const { rules, mistakes } = await inspectPolicy([folder]);
-  expect(names(mistakes.map(({ path }) => path))).toEqual([
+  const { rules, errors } = await inspectPolicy([folder]);
+  expect(names(errors.map(({ path }) => path))).toEqual([
     'a.csv:1',
     'a.csv:3',
     'b.yaml:2',
     'c.csv:1',
     'd.json:1',
   ]);
-  expect(mistakes[0].message).toMatch(/bundle/);
-  expect(mistakes[3].message).toContain(`never for the same rule at ${at('a.csv')}:2`);
+  expect(errors[0].message).toMatch(/bundle/);
+  expect(errors[3].message).toContain(`never for the same rule at ${at('a.csv')}:2`);
   expect(rules).toHaveLength(2);
-  await expect(readPolicy([folder])).rejects.toMatchObject({ errors: mistakes });
+  await expect(readPolicy([folder])).rejects.toMatchObject({ errors: errors });
 });
 
 test('a cycle through the built-in bundles is found, and repeating one of them is none', async () => {
   write({ 'a.csv': 'g2, can_view, read\ng2, read, owner' });
-  expect((await inspectPolicy([folder])).mistakes).toMatchObject([{ path: `${at('a.csv')}:2` }]);
+  expect((await inspectPolicy([folder])).errors).toMatchObject([{ path: `${at('a.csv')}:2` }]);
 });
 
 test('the same rule twice is one rule, at its first place', async () => {

@@ -2,12 +2,13 @@ import { Helper, newModelFromString } from 'casbin';
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { readFileSync } from 'node:fs';
+import test from 'node:test';
 import { packagePath } from '../../../src/core/package-path';
 import { decodeText } from '../../../src/policy/files/decode';
 import { readCsv } from '../../../src/policy/files/read-csv';
 import { csvLine, fitsStockCasbin, sortRules } from '../../../src/policy/files/write-csv';
 import { casbinValues } from '../../../src/policy/rule';
-import { ruleMistake } from '../../../src/policy/rule-mistake';
+import { validateRule } from '../../../src/policy/validate-rule';
 import { seed } from '../../support/seed';
 
 const MODEL = readFileSync(packagePath('model.conf'), 'utf8');
@@ -48,7 +49,7 @@ const rules = fc
     }),
     fc.record({ kind: fc.constant('bundle'), name, includes: name }),
   )
-  .filter((rule) => ruleMistake(rule) === undefined);
+  .filter((rule) => validateRule(rule) === undefined);
 
 const allow = (id) => ({
   kind: 'permission',

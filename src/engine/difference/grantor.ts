@@ -1,24 +1,24 @@
-import { entryOf } from '../../core/collections';
+import { getOrInsert } from '../../core/collections';
 import { ANY, OWN, SOURCE, type Permission, type Sourced } from '../../policy/rule';
-import { prefixOf } from '../../policy/rule-mistake';
+import { prefixOf } from '../../policy/subject';
 import { isPublic, READ } from '../decision';
 import type { Timeline } from '../engine';
 import { between, intersection, isNever, NEVER, union, without, type Period } from '../period';
+import { accessKey, DeniedEntries, type AccessEntry } from './access-entry';
 import type { BothSides } from './both-sides';
-import { cellKey, DeniedCells, type Cell } from './cells';
 
 /** A way to ask: as the object's owner or not, and with what public links allow or without. */
 export interface Way {
   asOwner: boolean;
-  privately: boolean;
+  ignorePublicGrants: boolean;
 }
 
 /** Public links count for nobody as a thing to give, since a rule of one's own would outlast them. */
 export const WAYS: readonly Way[] = [
-  { asOwner: false, privately: true },
-  { asOwner: false, privately: false },
-  { asOwner: true, privately: true },
-  { asOwner: true, privately: false },
+  { asOwner: false, ignorePublicGrants: true },
+  { asOwner: false, ignorePublicGrants: false },
+  { asOwner: true, ignorePublicGrants: true },
+  { asOwner: true, ignorePublicGrants: false },
 ];
 
 function isOwnership({ subject, type, id, action }: Permission): boolean {
@@ -32,7 +32,7 @@ function isGroupShare({ subject, source }: Sourced<Permission>): boolean {
 }
 
 /** The user who makes a change, with what they hold just before it. */
-export class Giver {
+export class Grantor {
   readonly subjects: ReadonlySet<string>;
   /** From now on. */
   readonly always: Period;
@@ -41,7 +41,7 @@ export class Giver {
   /** When they manage both members and roles. */
   private readonly administers: Period;
   private readonly timeline: Timeline;
-  private readonly denies: DeniedCells;
+  private readonly denies: DeniedEntries;
   private readonly heldForGood = new Map<string, boolean>();
 
   constructor(
@@ -54,7 +54,7 @@ export class Giver {
     this.always = between(now, Infinity);
     this.timeline = sides.before.lists.timelineOf(user, org, now);
     const denies = [...this.subjects].flatMap((subject) => sides.deniesOf(subject, org));
-    this.denies = new DeniedCells(sides, denies);
+    this.denies = new DeniedEntries(sides, denies);
 
     const may = (action: string) =>
       this.timeline.forecast({ type: 'org', id: org }, action).allowed;
@@ -62,48 +62,50 @@ export class Giver {
     this.administers = intersection(may('manage_members'), may('manage_roles'));
   }
 
-  holds({ type, id, action }: Cell, { asOwner, privately }: Way): Period {
+  holds({ type, id, action }: AccessEntry, { asOwner, ignorePublicGrants }: Way): Period {
     const owner = asOwner ? this.user : undefined;
-    return this.timeline.forecast({ type, id, owner, privately }, action).allowed;
+    return this.timeline.forecast({ type, id, owner, ignorePublicGrants }, action).allowed;
   }
 
   /** When they lack the action, in one way of asking or another. */
-  lacks(cell: Cell): Period {
-    return union(WAYS.map((way) => without(this.always, this.holds(cell, way))));
+  lacks(entry: AccessEntry): Period {
+    return union(WAYS.map((way) => without(this.always, this.holds(entry, way))));
   }
 
   /**
    * Where within a cell they may lack the action at some time: the cell itself, and its overlap with
    * each of their denies. Whatever narrower cell they lack, they lack one of these that contains it.
    */
-  gapsIn(cell: Cell): Cell[] {
-    const isHeld = this.holdsForGood({ ...cell, id: ANY }) || this.holdsForGood(cell);
-    return [...(isHeld ? [] : [cell]), ...this.denies.overlaps(cell)];
+  gapsIn(entry: AccessEntry): AccessEntry[] {
+    const isHeld = this.holdsForGood({ ...entry, id: ANY }) || this.holdsForGood(entry);
+    return [...(isHeld ? [] : [entry]), ...this.denies.overlaps(entry)];
   }
 
   /**
    * When what an allow gives to another person is not the giver's gift. `wasDenied` is when a deny
    * would have kept that person from the cell, but for the change.
    */
-  excusedFrom(rule: Sourced<Permission>, cell: Cell, wasDenied: Period): Period {
+  excusedFrom(rule: Sourced<Permission>, entry: AccessEntry, wasDenied: Period): Period {
     if (isOwnership(rule)) return this.sides.before.rules.get(rule) === rule ? this.always : NEVER;
     if (!isGroupShare(rule)) return NEVER;
     // No admin holds `transfer`, so without this a share could make a deny impossible to lift.
-    const lifted = cell.action === 'transfer' ? NEVER : wasDenied;
-    const keptOut = [cell.action, READ].map((action) => this.denied({ ...cell, action }));
+    const lifted = entry.action === 'transfer' ? NEVER : wasDenied;
+    const keptOut = [entry.action, READ].map((action) => this.denied({ ...entry, action }));
     return without(this.administers, union([lifted, ...keptOut]));
   }
 
-  private denied(cell: Cell): Period {
-    if (this.denies.overlaps(cell).length === 0) return NEVER;
-    const { type, id, action } = cell;
+  private denied(entry: AccessEntry): Period {
+    if (this.denies.overlaps(entry).length === 0) return NEVER;
+    const { type, id, action } = entry;
     return this.timeline.forecast({ type, id, owner: this.user }, action).denied;
   }
 
   /** Leaving aside their denies on `@own`, which are among the overlaps. */
-  private holdsForGood(cell: Cell): boolean {
-    return entryOf(this.heldForGood, cellKey(cell), () =>
-      isNever(without(this.always, this.holds(cell, { asOwner: false, privately: true }))),
+  private holdsForGood(entry: AccessEntry): boolean {
+    return getOrInsert(this.heldForGood, accessKey(entry), () =>
+      isNever(
+        without(this.always, this.holds(entry, { asOwner: false, ignorePublicGrants: true })),
+      ),
     );
   }
 }

@@ -1,6 +1,6 @@
+import { isContainerType } from '../policy/containers';
 import { ANY, OWN, type Permission } from '../policy/rule';
-import { prefixOf, isContainerType } from '../policy/rule-mistake';
-import { userSubject } from '../policy/subject';
+import { prefixOf, userSubject } from '../policy/subject';
 import { isPublic, READ } from './decision';
 import type { Engine } from './engine';
 
@@ -10,7 +10,7 @@ type ObjectRef = Pick<Permission, 'type' | 'id'>;
  * What a user may learn exists in an org. An id is a secret worth keeping, since it is all that an
  * open link asks for. So what a public link allows does not count here.
  */
-export class Sight {
+export class Visibility {
   private ownSubjects: ReadonlySet<string> | undefined;
 
   constructor(
@@ -61,7 +61,8 @@ export class Sight {
 
   private mayRead(object: ObjectRef): boolean {
     const { user, org } = this;
-    return this.engine.check({ user, org, action: READ, ...object, privately: true }).allowed;
+    return this.engine.check({ user, org, action: READ, ...object, ignorePublicGrants: true })
+      .allowed;
   }
 
   private *allowsNaming({ type: named, id }: ObjectRef): Generator<Permission> {

@@ -15,7 +15,7 @@ const DAY = 'YYYY-MM-DD'.length;
 const MINUTE = 'YYYY-MM-DDTHH:MM'.length;
 
 /** The rules of both sides, and the only code that changes them. */
-export class Memory {
+export class RuleMemory {
   readonly indexes = new Indexes();
   /** Times in their stored form sort as text. Day and minute come first to keep branches narrow. */
   readonly byExpiry = new Tree<Sourced>([
@@ -37,7 +37,7 @@ export class Memory {
   /** Adds a rule to a side, or replaces the one with its identity. */
   put(side: Side, given: Sourced): Entry {
     const rule = this.pool.copy(given);
-    let entry = this.indexes.entryOf(rule);
+    let entry = this.indexes.getOrInsert(rule);
     if (!entry) this.indexes.file((entry = blankEntry(rule)), 'add');
     const old = ruleOn(side, entry);
     if (!old || !sameTerms(old, rule)) this.write(side, entry, rule);
@@ -45,7 +45,7 @@ export class Memory {
   }
 
   remove(side: Side, rule: Rule): Entry | undefined {
-    const entry = this.indexes.entryOf(rule);
+    const entry = this.indexes.getOrInsert(rule);
     if (entry) this.write(side, entry, undefined);
     return entry;
   }
@@ -95,6 +95,6 @@ export function fieldOf(rule: Rule, field: string): string | undefined {
 
 /** One state of the policy. Which side holds it changes when a draft is published or closed. */
 export interface View {
-  readonly memory: Memory;
+  readonly memory: RuleMemory;
   readonly side: () => Side;
 }

@@ -1,11 +1,12 @@
 import fc from 'fast-check';
-import { clashesAmong } from '../../src/policy/clashes';
+import test from 'node:test';
+import { conflictsAmong } from '../../src/policy/conflicts';
 import { rule, times } from '../engine/rules';
 import { seed } from '../support/seed';
 
 const link = (from, to) => rule(`g team:${from} team:${to} acme`);
 const chain = (links) => times(links, (i) => link(i, i + 1));
-const blamed = (rules) => clashesAmong(rules).map((clash) => rules.indexOf(clash.rule));
+const blamed = (rules) => conflictsAmong(rules).map((clash) => rules.indexOf(clash.rule));
 
 test('each cycle is blamed once, on the rule that closes it', () => {
   const first = [link('a', 'b'), link('c', 'a'), link('b', 'c'), link('c', 'd')];

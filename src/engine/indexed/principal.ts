@@ -15,7 +15,7 @@ import { covers, isPublic, subjectOf } from '../decision';
 import type { Target } from '../engine';
 import { liveOn, type Entry } from '../memory/entry';
 import type { Indexes } from '../memory/indexes';
-import type { View } from '../memory/memory';
+import type { View } from '../memory/rule-memory';
 import type { Bundles } from './bundles';
 import { reach } from './reach';
 
@@ -25,7 +25,7 @@ export interface Candidates {
 }
 
 /** One user, or a visitor, in one org at one moment. Its groups are those of that moment. */
-export class Asker {
+export class Principal {
   readonly indexes: Indexes;
   /** The user's subject, and each team and role that it leads to. */
   readonly groups: ReadonlySet<string>;
@@ -95,7 +95,7 @@ export class Asker {
   /** The live permissions that speak of a plain action on the target, containers' apart. */
   candidates(target: Target, action: string): Candidates {
     const { org, groups } = this;
-    const { type, id, privately } = target;
+    const { type, id, ignorePublicGrants } = target;
     const ids = id === undefined ? [ANY] : [id, ANY];
     if (this.user !== undefined && target.owner === this.user) ids.push(OWN);
     const standings = this.standings(target);
@@ -116,7 +116,7 @@ export class Asker {
       const live = applies && this.inForce(entry);
       if (!live) return;
       if (live.effect === 'deny') found.denies.push(live);
-      else if (!privately || !isPublic(live.subject)) found.allows.push(live);
+      else if (!ignorePublicGrants || !isPublic(live.subject)) found.allows.push(live);
     });
     return found;
   }

@@ -27,18 +27,18 @@ interface Compiling {
 }
 
 /** The Casbin enforcer, handed its rules anew for each request. */
-export class Judge extends Enforcer {
+export class RuleEnforcer extends Enforcer {
   /** Those of the present request, once `streamline` has taken them out of the model. */
   private roles: RoleManagers | undefined;
 
-  static async of(modelText: string): Promise<Judge> {
-    const judge = new Judge();
-    await judge.initWithModelAndAdapter(newModelFromString(modelText));
-    return judge;
+  static async of(modelText: string): Promise<RuleEnforcer> {
+    const ruleEnforcer = new RuleEnforcer();
+    await ruleEnforcer.initWithModelAndAdapter(newModelFromString(modelText));
+    return ruleEnforcer;
   }
 
   /** The verdict, and the row that decided it, if one did. No rows is a deny. */
-  hear(request: Request, rows: Row[], roles: RoleManagers): [allowed: boolean, row: Row] {
+  enforceOn(request: Request, rows: Row[], roles: RoleManagers): [allowed: boolean, row: Row] {
     if (rows.length === 0) return [false, []];
     this.definition('p', 'p').policy = rows;
     if (this.roles) {

@@ -8,16 +8,16 @@ import { failure } from '../sqlite/failure';
 import { historyOn } from '../sqlite/history';
 import { DATABASE_FILE } from '../sqlite/open';
 import { stateOn } from '../sqlite/state';
-import { noStore, requireStore, sortRow, type Evidence } from './evidence';
 import { replay } from './replay';
+import { noStore, requireStore, sortRow, type StoreSnapshot } from './store-snapshot';
 
 const PAGE = 50_000;
 const CELLS = ROW_COLUMNS.map((name) => `coalesce(${name}, '')`);
 
-async function read(connection: Connection, description: string): Promise<Evidence> {
+async function read(connection: Connection, description: string): Promise<StoreSnapshot> {
   const { revision } = requireStore(description, await stateOn(connection, description));
 
-  const found: Pick<Evidence, 'rows' | 'unreadable'> = { rows: [], unreadable: [] };
+  const found: Pick<StoreSnapshot, 'rows' | 'unreadable'> = { rows: [], unreadable: [] };
   for (let offset = 0, more = true; more; offset += PAGE) {
     const select = `SELECT * FROM rules ORDER BY ${RULE_COLUMNS.join()} LIMIT ${PAGE} OFFSET ${offset}`;
     const page = await connection.gather<string[]>(CELLS.join(), select, []);
@@ -29,7 +29,7 @@ async function read(connection: Connection, description: string): Promise<Eviden
 }
 
 /** There is no adapter for the embedded store, so stock Casbin is handed the rows as they are. */
-export async function readSqliteEvidence(dataDir: string): Promise<Evidence> {
+export async function readSqliteSnapshot(dataDir: string): Promise<StoreSnapshot> {
   const file = resolve(dataDir, DATABASE_FILE);
   const description = `SQLite in ${file}`;
   if (!existsSync(file)) throw noStore(description);

@@ -1,10 +1,78 @@
 import { LIMITS } from '../core/limits';
 import { inSlices } from '../core/slices';
-import { Walk, type Place } from './clashes-walk';
 import type { Bundle, Membership, Rule } from './rule';
 
+/** What a walk has learnt of one name. */
+export interface Place {
+  readonly name: string;
+  /** Shared by the names that lie on a cycle together. Unset while the name is being explored. */
+  knot: Place | undefined;
+  /** The number of links in the longest chain from here, links within a cycle left out. */
+  length: number;
+  /** The next name on that chain. */
+  via: Place | undefined;
+  readonly order: number;
+  earliest: number;
+}
+
+/**
+ * Finds cycles and longest chains with Tarjan's algorithm. It follows each link once however
+ * often it is started, and keeps its own stack, so no graph makes it explode or overflow.
+ */
+export class Walk {
+  private readonly places = new Map<string, Place>();
+
+  constructor(private readonly next: (name: string) => Iterable<string>) {}
+
+  /** Explores all that a name leads to, yielding at each step so that the caller can pause. */
+  *from(start: string): Generator<undefined, Place> {
+    const known = this.places.get(start);
+    if (known) return known;
+    const open: Place[] = [];
+    const path: { place: Place; links: Iterator<string> }[] = [];
+    const enter = (name: string): Place => {
+      const order = this.places.size;
+      const place = { name, knot: undefined, length: 0, via: undefined, order, earliest: order };
+      this.places.set(name, place);
+      open.push(place);
+      path.push({ place, links: this.next(name)[Symbol.iterator]() });
+      return place;
+    };
+
+    const first = enter(start);
+    for (let top = path.at(-1); top; top = path.at(-1)) {
+      yield;
+      const link = top.links.next();
+      if (link.done) {
+        path.pop();
+        if (top.place.earliest === top.place.order) tie(open, top.place);
+        const parent = path.at(-1);
+        if (parent) learn(parent.place, top.place);
+      } else {
+        const seen = this.places.get(link.value);
+        if (seen) learn(top.place, seen);
+        else enter(link.value);
+      }
+    }
+    return first;
+  }
+}
+
+function tie(open: Place[], knot: Place): void {
+  for (const place of open.splice(open.lastIndexOf(knot))) place.knot = knot;
+}
+
+function learn(place: Place, next: Place): void {
+  if (next.knot === undefined) {
+    place.earliest = Math.min(place.earliest, next.earliest);
+  } else if (next.length >= place.length) {
+    place.length = next.length + 1;
+    place.via = next;
+  }
+}
+
 /** A rule that the policy cannot take, given its other rules. */
-export interface Clash {
+export interface Conflict {
   rule: Rule;
   message: string;
 }
@@ -42,7 +110,7 @@ class Links {
     this.backward = new Walk((name) => graph.previous(name));
   }
 
-  *faultOf(rule: Membership | Bundle): Steps<string | undefined> {
+  *errorOf(rule: Membership | Bundle): Steps<string | undefined> {
     const [from, to] = endsOf(rule);
     const ahead = yield* this.forward.from(to);
     const start = yield* this.forward.from(from);
@@ -73,7 +141,7 @@ class Links {
 }
 
 /** Goes from the last rule to the first, so that of rules that clash together the last is blamed. */
-function* search(added: readonly Rule[], policy: PolicyGraph, found: Clash[]): Steps<void> {
+function* search(added: readonly Rule[], policy: PolicyGraph, found: Conflict[]): Steps<void> {
   const bundles = new Links(policy.bundles);
   const orgs = new Map<string, Links>();
   const laterBundles = new Set<string>();
@@ -85,10 +153,10 @@ function* search(added: readonly Rule[], policy: PolicyGraph, found: Clash[]): S
     if (rule.kind === 'membership') {
       const links = orgs.get(rule.org) ?? new Links(policy.memberships(rule.org));
       orgs.set(rule.org, links);
-      message = yield* links.faultOf(rule);
+      message = yield* links.errorOf(rule);
     } else if (rule.kind === 'bundle') {
       laterBundles.add(rule.name);
-      message = yield* bundles.faultOf(rule);
+      message = yield* bundles.errorOf(rule);
       if (!laterDenies.has(rule.name) && policy.isDenied(rule.name)) {
         message ??= `"${rule.name}" cannot become a bundle, because a deny names it`;
       }
@@ -105,8 +173,11 @@ function* search(added: readonly Rule[], policy: PolicyGraph, found: Clash[]): S
 }
 
 /** The clashes that new rules bring to a policy. It explores only what they are linked to. */
-export async function clashesFrom(added: readonly Rule[], policy: PolicyGraph): Promise<Clash[]> {
-  const found: Clash[] = [];
+export async function conflictsFrom(
+  added: readonly Rule[],
+  policy: PolicyGraph,
+): Promise<Conflict[]> {
+  const found: Conflict[] = [];
   await inSlices(search(added, policy, found), () => undefined);
   return found;
 }
@@ -134,7 +205,7 @@ class ListedGraph implements Graph {
  * The clashes within a list, in its order. Each holds the very rule from the list: the last of
  * those that clash together. Cycles that share a name are reported as one.
  */
-export function clashesAmong(rules: readonly Rule[]): Clash[] {
+export function conflictsAmong(rules: readonly Rule[]): Conflict[] {
   const bundles = new ListedGraph();
   const orgs = new Map<string, ListedGraph>();
   const denied = new Set<string>();
@@ -149,7 +220,7 @@ export function clashesAmong(rules: readonly Rule[]): Clash[] {
     else if (rule.effect === 'deny') denied.add(rule.action);
   }
 
-  const found: Clash[] = [];
+  const found: Conflict[] = [];
   const steps = search(rules, { memberships, bundles, isDenied: (a) => denied.has(a) }, found);
   while (!steps.next().done);
   return found;

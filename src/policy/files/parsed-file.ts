@@ -1,18 +1,18 @@
-import type { Mistake } from '../../core/errors';
+import type { ValidationError } from '../../core/errors';
 import type { Rule } from '../rule';
 
-export interface LineFault {
+export interface LineError {
   line: number;
   message: string;
 }
 
 /** What one file's text holds. */
-export interface Reading {
+export interface ParsedFile {
   rules: { rule: Rule; line: number }[];
-  faults: LineFault[];
+  errors: LineError[];
 }
 
-export function mistakeIn(file: string, { line, message }: LineFault): Mistake {
+export function errorIn(file: string, { line, message }: LineError): ValidationError {
   return { path: `${file}:${line}`, message };
 }
 

@@ -4,7 +4,7 @@ import { requireUsable, type StoreState } from '../format';
 import type { Replay } from './replay';
 
 /** What a store holds at one revision, read three ways. */
-export interface Evidence {
+export interface StoreSnapshot {
   description: string;
   revision: number;
   /** The rows that we can read. One that was copied by hand is here twice. */
@@ -27,7 +27,10 @@ export function requireStore(description: string, state: StoreState): StoreState
 }
 
 /** Files a row as readable or not, and says which. */
-export function sortRow(into: Pick<Evidence, 'rows' | 'unreadable'>, read: () => Sourced): boolean {
+export function sortRow(
+  into: Pick<StoreSnapshot, 'rows' | 'unreadable'>,
+  read: () => Sourced,
+): boolean {
   try {
     into.rows.push(read());
     return true;

@@ -1,12 +1,13 @@
 import type { Context } from '../../operation/context';
+import { isContainerType } from '../../policy/containers';
 import { ANY, type Sourced } from '../../policy/rule';
-import { isContainerType, prefixOf } from '../../policy/rule-mistake';
+import { prefixOf } from '../../policy/subject';
 import type { Change } from '../../store/change';
 import { AssetType } from '../asset';
 import { may } from '../rights';
 
 /** The rules of a change that may bear on what the caller can do to an org's assets. */
-export function rulesBearingOn(
+export function relevantRules(
   context: Context,
   org: string,
   { added, removed }: Change,
@@ -16,7 +17,7 @@ export function rulesBearingOn(
     const type = prefixOf(subject);
     if (!isContainerType(type)) return subjects.has(subject);
     return may(context, { org, type, id: subject.slice(type.length + 1) }, 'read', {
-      privately: true,
+      ignorePublicGrants: true,
     });
   };
   return [...added, ...removed].filter((rule) => {

@@ -4,13 +4,13 @@ import { findPolicy } from '../tools/policy-paths';
 import type { Terminal } from './terminal';
 
 /** The rules and test files under some paths. Any mistake in the rules ends the command. */
-export async function readSoundPolicy(
+export async function readValidPolicy(
   terminal: Terminal,
   paths: readonly string[],
 ): Promise<{ located: LocatedRule[]; tests: string[] }> {
   terminal.progress('Reading the policy');
   const { policy, tests } = await findPolicy(paths);
-  const { rules, mistakes } = await inspectPolicy(policy);
-  if (mistakes.length > 0) throw new Findings(mistakes);
+  const { rules, errors } = await inspectPolicy(policy);
+  if (errors.length > 0) throw new Findings(errors);
   return { located: rules, tests };
 }

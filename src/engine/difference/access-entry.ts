@@ -1,4 +1,4 @@
-import { entryOf, groupBy } from '../../core/collections';
+import { getOrInsert, groupBy } from '../../core/collections';
 import { ANY, OWN, SEPARATOR, type Permission } from '../../policy/rule';
 import { covers } from '../decision';
 import type { BothSides } from './both-sides';
@@ -7,18 +7,18 @@ import type { BothSides } from './both-sides';
  * One thing that a user may or may not do. A `*` stands for every value that the user's rules do
  * not name: they are all decided alike, and exactly as a check on `*` itself is.
  */
-export interface Cell {
+export interface AccessEntry {
   type: string;
   id: string;
   action: string;
 }
 
-export function cellKey({ type, id, action }: Cell): string {
+export function accessKey({ type, id, action }: AccessEntry): string {
   return type + SEPARATOR + id + SEPARATOR + action;
 }
 
 /** The widest cells that a permission speaks of: one for each of its plain actions. */
-export function widestCells(sides: BothSides, { type, id, action }: Permission): Cell[] {
+export function widestEntries(sides: BothSides, { type, id, action }: Permission): AccessEntry[] {
   return sides.actionsOf(action).map((each) => ({ type, id: id === OWN ? ANY : id, action: each }));
 }
 
@@ -27,25 +27,25 @@ function narrower(a: string, b: string): string | undefined {
 }
 
 /** What some denies speak of, filed so that those which bear on a cell are quickly found. */
-export class DeniedCells {
-  private readonly all: Cell[];
-  private readonly byId: Map<string, Cell[]>;
+export class DeniedEntries {
+  private readonly all: AccessEntry[];
+  private readonly byId: Map<string, AccessEntry[]>;
 
   constructor(sides: BothSides, denies: readonly Permission[]) {
-    this.all = denies.flatMap((deny) => widestCells(sides, deny));
+    this.all = denies.flatMap((deny) => widestEntries(sides, deny));
     this.byId = groupBy(this.all, ({ id }) => id);
   }
 
   /** For each deny that overlaps the cell, the widest cell that lies within both. */
-  overlaps(cell: Cell): Cell[] {
+  overlaps(entry: AccessEntry): AccessEntry[] {
     if (this.all.length === 0) return [];
     const near =
-      cell.id === ANY ? this.all : [cell.id, ANY].flatMap((id) => this.byId.get(id) ?? []);
+      entry.id === ANY ? this.all : [entry.id, ANY].flatMap((id) => this.byId.get(id) ?? []);
     return near.flatMap((denied) => {
-      const type = narrower(cell.type, denied.type);
-      const action = narrower(cell.action, denied.action);
+      const type = narrower(entry.type, denied.type);
+      const action = narrower(entry.action, denied.action);
       if (type === undefined || action === undefined) return [];
-      return { type, id: cell.id === ANY ? denied.id : cell.id, action };
+      return { type, id: entry.id === ANY ? denied.id : entry.id, action };
     });
   }
 }
@@ -55,13 +55,13 @@ export function* cellsOf(
   sides: BothSides,
   permissions: Iterable<Permission>,
   naming: () => readonly Permission[],
-): Generator<Cell> {
+): Generator<AccessEntry> {
   // Only a wildcard needs these, and most changes have none.
   let byType: Map<string, Permission[]> | undefined;
   const types = () => (byType ??= groupBy(naming(), ({ type }) => type));
   const named = new Map<string, string[]>();
   const namesOn = (type: string, field: 'id' | 'action'): string[] =>
-    entryOf(named, field + type, () => {
+    getOrInsert(named, field + type, () => {
       const rules = [...(types().get(type) ?? []), ...(types().get(ANY) ?? [])];
       const names = [...new Set(rules.map((rule) => rule[field]))];
       const plain =
@@ -77,8 +77,8 @@ export function* cellsOf(
       const actions = rule.action === ANY ? namesOn(type, 'action') : sides.actionsOf(rule.action);
       for (const id of rule.id === ANY || rule.id === OWN ? namesOn(type, 'id') : [rule.id]) {
         for (const action of actions) {
-          const cell = { type, id, action };
-          if (seen.size < seen.add(cellKey(cell)).size) yield cell;
+          const entry = { type, id, action };
+          if (seen.size < seen.add(accessKey(entry)).size) yield entry;
         }
       }
     }

@@ -1,6 +1,6 @@
-import { unescape } from 'node:querystring';
 import { newModelFromString } from 'casbin';
 import { MongoClient } from 'mongodb';
+import { unescape } from 'node:querystring';
 import { casbinValues, ruleKey, SEPARATOR } from '../../policy/rule';
 import { CHANGES_PER_READ, readChanges, type History } from '../change-record';
 import { headOf } from '../format';
@@ -15,12 +15,12 @@ import { stateIn } from '../mongo/state';
 import { stream } from '../mongo/stream';
 import { addressOf, invalidUri, type MongoAddress } from '../mongo/uri';
 import { linesIn, loadThroughAdapter, READER_OPTIONS } from './adapter';
-import { requireStore, sortRow, type Evidence } from './evidence';
 import { replay } from './replay';
+import { requireStore, sortRow, type StoreSnapshot } from './store-snapshot';
 
 const CONNECT_MS = 9_000;
 
-interface Rows extends Pick<Evidence, 'revision' | 'rows' | 'unreadable'> {
+interface Rows extends Pick<StoreSnapshot, 'revision' | 'rows' | 'unreadable'> {
   unreadableIds: unknown[];
   pastHead: number | undefined;
 }
@@ -55,7 +55,7 @@ async function read(
   uri: string,
   { database, description }: MongoAddress,
   modelText: string,
-): Promise<Evidence> {
+): Promise<StoreSnapshot> {
   await inTime(client.connect(), CONNECT_MS);
   const collections = collectionsOf(client.db(database));
   const opened = requireStore(description, await inTime(stateIn(collections)));
@@ -90,7 +90,7 @@ function newReader(uri: string): MongoClient {
   }
 }
 
-export async function readMongoEvidence(uri: string, model: string): Promise<Evidence> {
+export async function readMongoSnapshot(uri: string, model: string): Promise<StoreSnapshot> {
   const address = addressOf(uri);
   const client = newReader(uri);
   try {

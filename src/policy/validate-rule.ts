@@ -1,0 +1,78 @@
+import type { ValidationError } from '../core/errors';
+import { CONTAINS, INHERITED, isContainerType } from './containers';
+import { exactNameError, nameError } from './names';
+import { ANY, OWN, type Bundle, type Membership, type Permission, type Rule } from './rule';
+import { prefixOf, STANDING } from './subject';
+
+const PREFIXES = ['user', 'team', 'role', ...Object.keys(CONTAINS)];
+
+export function subjectError(subject: string): string | undefined {
+  const prefix = prefixOf(subject);
+  if (PREFIXES.includes(prefix)) {
+    const error = exactNameError(subject.slice(prefix.length + 1));
+    return error && `the name after "${prefix}:" ${error}`;
+  }
+  if (Object.hasOwn(STANDING, subject)) return undefined;
+  if (subject === '') return 'must not be empty';
+  return 'must be user:NAME, team:NAME, role:NAME, collection:ID, dashboard:ID, anyone, members or link';
+}
+
+function at(path: string, message: string | undefined): ValidationError | undefined {
+  return message === undefined ? undefined : { path, message };
+}
+
+function wildcardError(value: string): string | undefined {
+  return value === OWN ? `must not be ${OWN}, which is only an id` : nameError(value);
+}
+
+function containerError(rule: Permission): string | undefined {
+  const container = prefixOf(rule.subject);
+  if (!isContainerType(container)) return undefined;
+  const itemTypes: readonly string[] = CONTAINS[container];
+  const namesOneItem =
+    itemTypes.includes(rule.type) && rule.org !== ANY && rule.id !== ANY && rule.id !== OWN;
+  if (namesOneItem && rule.action === INHERITED && rule.effect === 'allow') return undefined;
+  return `a ${container} may hold only ${INHERITED}, as an allow, on one named ${itemTypes.join(' or ')}`;
+}
+
+function validatePermission(rule: Permission): ValidationError | undefined {
+  return (
+    at('subject', subjectError(rule.subject)) ??
+    at('org', wildcardError(rule.org)) ??
+    at('type', wildcardError(rule.type)) ??
+    at('id', nameError(rule.id)) ??
+    at('action', wildcardError(rule.action)) ??
+    at('subject', containerError(rule))
+  );
+}
+
+function sideError(subject: string, prefixes: readonly string[], must: string): string | undefined {
+  return prefixes.includes(prefixOf(subject)) ? subjectError(subject) : must;
+}
+
+function validateMembership({ subject, group, org }: Membership): ValidationError | undefined {
+  const member = 'must be user:NAME, team:NAME or role:NAME; a standing cannot join a group';
+  const joined = 'must be team:NAME or role:NAME; a user or a standing is not a group';
+  const everyOrg = 'a membership holds in one org, so its org cannot be "*"';
+  return (
+    at('subject', sideError(subject, ['user', 'team', 'role'], member)) ??
+    at('group', sideError(group, ['team', 'role'], joined)) ??
+    at('org', org === ANY ? everyOrg : exactNameError(org))
+  );
+}
+
+function validateBundle({ name, includes }: Bundle): ValidationError | undefined {
+  return at('name', exactNameError(name)) ?? at('includes', exactNameError(includes));
+}
+
+/** The first thing wrong with a rule taken alone. Free of zod: it runs on every rule at start. */
+export function validateRule(rule: Rule): ValidationError | undefined {
+  switch (rule.kind) {
+    case 'permission':
+      return validatePermission(rule);
+    case 'membership':
+      return validateMembership(rule);
+    case 'bundle':
+      return validateBundle(rule);
+  }
+}
