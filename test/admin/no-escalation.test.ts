@@ -1,5 +1,4 @@
 import fc from 'fast-check';
-import test from 'node:test';
 import { escalationByChange } from '../../src/engine/difference/escalation';
 import { everyQuestion, NOW, randomChange, stagedChange, TIMES } from '../support/random-policy';
 import { seed } from '../support/seed';

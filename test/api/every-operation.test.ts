@@ -1,5 +1,4 @@
 import fc from 'fast-check';
-import test from 'node:test';
 import { operations } from '../../src/api/operations';
 import { Scope } from '../../src/auth/key-record';
 import { requestFor } from '../../src/client/request';

@@ -1,4 +1,3 @@
-import test, { beforeEach, describe } from 'node:test';
 import { readDataSources } from '../../src/warehouse/data-source-file';
 import { ok, statusOf } from '../support/calls';
 import { temporaryFolders } from '../support/mongo';

@@ -1,4 +1,3 @@
-import test from 'node:test';
 import { forwardedAddress, rangeError, within } from '../../src/auth/addresses';
 import { callsTo, ok, statusOf } from '../support/calls';
 import { temporaryFolders } from '../support/mongo';

@@ -1,9 +1,8 @@
 import { newEnforcer, newModelFromString, StringAdapter } from 'casbin';
-import fc, { afterEach, beforeEach } from 'fast-check';
+import fc from 'fast-check';
 import { MongoClient } from 'mongodb';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import test, { describe } from 'node:test';
 import { readInputs } from '../../src/cli/import/inputs';
 import { createEngine } from '../../src/engine/create-engine';
 import { builtinRules } from '../../src/policy/builtin';

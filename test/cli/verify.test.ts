@@ -3,7 +3,6 @@ import Database from 'libsql';
 import { MongoClient } from 'mongodb';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import test from 'node:test';
 import { linesIn, loadThroughAdapter } from '../../src/store/stock/adapter';
 import { StockEnforcer } from '../../src/tools/verify/stock-enforcer';
 import { runCommand } from '../support/command';

@@ -1,5 +1,4 @@
 import { once } from 'node:events';
-import test from 'node:test';
 import { fillDemo } from '../../src/app/fill-demo';
 import { ADMIN_KEY, callsTo, ok, statusOf } from '../support/calls';
 import { temporaryFolders } from '../support/mongo';

@@ -1,4 +1,3 @@
-import test from 'node:test';
 import { fillDemo } from '../../src/app/fill-demo';
 import { browserPages, describeWithChromium } from '../support/browser';
 import { ADMIN_KEY, ok, statusOf } from '../support/calls';

@@ -1,5 +1,4 @@
 import fc from 'fast-check';
-import test from 'node:test';
 import { check } from '../../src/decisions/check';
 import { checkBatch } from '../../src/decisions/check-batch';
 import { seed } from '../support/seed';

@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import test, { describe } from 'node:test';
 import { parse } from 'yaml';
 import { readPolicy } from '../../src/policy/files/read-policy';
 import { ask, ENGINES, policyOf, rule, times } from './rules';

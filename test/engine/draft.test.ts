@@ -1,4 +1,3 @@
-import test, { describe } from 'node:test';
 import { ask, commit, policyOf, rule, times } from './rules';
 
 const share = rule('p user:ana acme metric m read allow');

@@ -1,5 +1,4 @@
 import fc from 'fast-check';
-import test from 'node:test';
 import { sweep } from '../../src/ledger/sweeper';
 import type { Calls, Reply } from '../support/calls';
 import { temporaryFolders } from '../support/mongo';

@@ -1,5 +1,4 @@
 import fc from 'fast-check';
-import test from 'node:test';
 import { conflictsAmong } from '../../src/policy/conflicts';
 import { rule, times } from '../engine/rules';
 import { seed } from '../support/seed';

@@ -1,4 +1,3 @@
-import test from 'node:test';
 import { exactNameError, Id, nameError } from '../../src/policy/names';
 
 test.each(['a,b', '"q"', 'f(x)', '50%', 'a/b', '$ne', '__proto__', '収益', 'a b', 'q*'])(

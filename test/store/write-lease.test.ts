@@ -1,5 +1,4 @@
 import { MongoClient } from 'mongodb';
-import test from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { collectionsOf, HEAD } from '../../src/store/mongo/collections';
 import { describeEachStore, describeWithMongo, freshMongoUri } from '../support/mongo';

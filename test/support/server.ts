@@ -1,4 +1,3 @@
-import { afterEach, beforeEach } from 'node:test';
 import { startHttpServer } from '../../src/api/http/http-server';
 import { openRuntime } from '../../src/app/open-runtime';
 import { startService } from '../../src/app/service';

@@ -1,6 +1,5 @@
 import { mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import test, { beforeEach } from 'node:test';
 import { rulesIn } from '../store/fixtures';
 import { ok } from '../support/calls';
 import { resultOn } from '../support/maintenance';

@@ -1,7 +1,6 @@
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
-import test, { afterEach, beforeEach } from 'node:test';
 import { policyFilesIn, testFilesIn } from '../../../src/policy/files/list-files';
 import { inspectPolicy, readPolicy } from '../../../src/policy/files/read-policy';
 

@@ -2,7 +2,6 @@ import { Helper, newModelFromString } from 'casbin';
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { readFileSync } from 'node:fs';
-import test from 'node:test';
 import { packagePath } from '../../../src/core/package-path';
 import { decodeText } from '../../../src/policy/files/decode';
 import { readCsv } from '../../../src/policy/files/read-csv';
