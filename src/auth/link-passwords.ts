@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { SEPARATOR } from '../policy/rule';
 import { networkOf } from './addresses';
 import type { Caller } from './caller';
@@ -5,12 +6,12 @@ import { isPassword } from './password';
 import type { RateLimit } from './rate-limit';
 import { digestOf } from './secret';
 
-const VERDICTS_KEPT = 1_000;
+const RESULTS_KEPT = 1_000;
 
 /** Tries visitors' passwords, within the limit on wrong ones. */
 export class LinkPasswords {
-  /** A page that loads twenty charts at once then costs one scrypt, and counts as one try. */
-  private readonly verdicts = new Map<string, Promise<boolean>>();
+  /** Recent results, so that a page which loads twenty charts at once costs one scrypt, not twenty. */
+  private readonly results = new LRUCache<string, Promise<boolean>>({ max: RESULTS_KEPT });
 
   constructor(private readonly limit: RateLimit) {}
 
@@ -23,7 +24,7 @@ export class LinkPasswords {
     const party = [networkOf(address), personal ? '' : user, hash].join(SEPARATOR);
     this.limit.requireRoom(party);
     const attempt = digestOf(hash + SEPARATOR + given);
-    const known = this.verdicts.get(attempt);
+    const known = this.results.get(attempt);
     if (known) {
       const isRight = await known;
       if (!isRight) this.limit.add(party);
@@ -32,11 +33,10 @@ export class LinkPasswords {
 
     // Counted first, or a burst of guesses would all be under way before any had failed.
     this.limit.add(party);
-    if (this.verdicts.size >= VERDICTS_KEPT) this.verdicts.clear();
-    const verdict = isPassword(given, hash);
-    this.verdicts.set(attempt, verdict);
-    verdict.catch(() => this.verdicts.delete(attempt));
-    if (await verdict) this.limit.forgive(party);
-    return verdict;
+    const result = isPassword(given, hash);
+    this.results.set(attempt, result);
+    result.catch(() => this.results.delete(attempt));
+    if (await result) this.limit.forgive(party);
+    return result;
   }
 }

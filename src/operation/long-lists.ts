@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { inSlices } from '../core/slices';
@@ -11,9 +12,9 @@ const KEPT_MS = 60_000;
 const Position = z.object({ reading: z.uuid(), after: z.string() });
 
 export interface LongList {
-  /** What is being listed, for whom. Its candidates are never used for another. */
+  /** What is being listed, and for whom. It is part of the cache key. */
   about: unknown;
-  /** Every name that may belong, in any order. `undefined` marks time while there is none to give. */
+  /** Every name that may belong, in any order. It yields `undefined` for a step that found none, so that the caller can pause. */
   candidates(): Iterable<string | undefined>;
   belongs(name: string): boolean;
 }
@@ -29,20 +30,22 @@ function firstAfter(sorted: readonly string[], after: string): number {
 }
 
 /**
- * Pages lists that are worked out from memory. The sorted candidates are kept from page to page,
- * which makes reading a whole list linear. No answer is: each name is decided when its page is read.
+ * Pages lists that are computed from memory. The sorted candidates are cached between pages, so that
+ * reading a whole list takes linear time. Decisions are not cached: each is made as its page is read.
  */
 export class LongLists {
-  private readonly kept = new Map<string, { names: string[]; until: number }>();
+  private readonly kept = new LRUCache<string, string[]>({
+    max: LISTS_KEPT,
+    ttl: KEPT_MS,
+    maxSize: NAMES_KEPT,
+    // The cache would refuse a list that is longer than its whole size, and those need it most.
+    sizeCalculation: (names) => Math.min(names.length, NAMES_KEPT),
+  });
 
   async page(list: LongList, { cursor, page_size, include_total }: Paging): Promise<Page<string>> {
     const { reading = randomUUID(), after = '' } = positionIn(cursor, Position) ?? {};
     const key = reading + JSON.stringify(list.about);
-    const known = this.kept.get(key);
-    const names =
-      known && known.until > performance.now()
-        ? known.names
-        : await sortedDistinct(list.candidates());
+    const names = this.kept.get(key) ?? (await sortedDistinct(list.candidates()));
 
     const found: string[] = [];
     function* rest(): Generator<string> {
@@ -53,22 +56,10 @@ export class LongLists {
     const page = cutPage(found, page_size, (name) => ({ reading, after: name }));
 
     this.kept.delete(key);
-    if (page.next_cursor !== null) this.keep(key, names);
+    if (page.next_cursor !== null) this.kept.set(key, names);
     if (!include_total) return page;
     let total = 0;
     await inSlices(names, (name) => list.belongs(name) && total++);
     return { ...page, total };
-  }
-
-  private keep(key: string, names: string[]): void {
-    const now = performance.now();
-    let size = names.length;
-    for (const list of this.kept.values()) size += list.names.length;
-    for (const [oldest, list] of this.kept) {
-      if (size <= NAMES_KEPT && this.kept.size < LISTS_KEPT && list.until > now) break;
-      this.kept.delete(oldest);
-      size -= list.names.length;
-    }
-    this.kept.set(key, { names, until: now + KEPT_MS });
   }
 }

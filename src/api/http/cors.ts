@@ -1,26 +1,25 @@
-import type { IncomingMessage } from 'node:http';
+import cors, { type CorsOptions } from 'cors';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 
-const PREFLIGHT = [
-  ...['Access-Control-Allow-Methods', 'GET, POST, PUT, PATCH, DELETE'],
-  ...[
-    'Access-Control-Allow-Headers',
+const FOR_LISTED_ORIGINS: CorsOptions = {
+  origin: true,
+  methods: 'GET, POST, PUT, PATCH, DELETE',
+  allowedHeaders:
     'Authorization, Content-Type, If-Match, If-None-Match, X-Act-As, X-Link-Password, X-Min-Revision, X-Request-ID',
-  ],
-  ...['Access-Control-Max-Age', '600'],
-];
-const EXPOSED = ['Access-Control-Expose-Headers', 'ETag, Retry-After, X-Request-ID, X-Revision'];
+  exposedHeaders: 'ETag, Retry-After, X-Request-ID, X-Revision',
+  maxAge: 600,
+};
+/** Gives `Vary: Origin` and nothing else. */
+const FOR_OTHER_ORIGINS: CorsOptions = { origin: [], methods: [], allowedHeaders: [] };
 
-/** The headers that let the pages of the listed origins, and no others, read a response. */
-export function corsHeaders(
-  origins: readonly string[],
-  { headers: { origin }, method }: IncomingMessage,
-): string[] {
-  if (origin === undefined || !origins.includes(origin)) return ['Vary', 'Origin'];
-  return [
-    'Vary',
-    'Origin',
-    'Access-Control-Allow-Origin',
-    origin,
-    ...(method === 'OPTIONS' ? PREFLIGHT : EXPOSED),
-  ];
+export type SetCorsHeaders = (response: ServerResponse) => void;
+
+/** Lets the pages of the listed origins, and no others, read a response. */
+export function corsFor(origins: readonly string[]): SetCorsHeaders {
+  const middleware = cors<IncomingMessage>(({ headers: { origin } }, use) => {
+    const isListed = origin !== undefined && origins.includes(origin);
+    // The routes answer OPTIONS themselves, with their `Allow` header.
+    use(null, { ...(isListed ? FOR_LISTED_ORIGINS : FOR_OTHER_ORIGINS), preflightContinue: true });
+  });
+  return (response) => middleware(response.req, response, () => undefined);
 }

@@ -1,8 +1,8 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
 import helmet from 'helmet';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Runtime } from '../../operation/runtime';
 import { asProblem, viewProblem } from '../problem-view';
-import { corsHeaders } from './cors';
+import { corsFor, type SetCorsHeaders } from './cors';
 
 /** Helmet's headers for data that no browser should render, taken once instead of per request. */
 function protectiveHeaders(): string[] {
@@ -28,12 +28,16 @@ export class Responder {
   /** While shutting down, each answer also ends its connection. */
   closing = false;
 
+  private readonly setCorsHeaders: SetCorsHeaders | undefined;
+
   constructor(
     private readonly runtime: Runtime,
-    private readonly corsOrigins: readonly string[],
-  ) {}
+    corsOrigins: readonly string[],
+  ) {
+    this.setCorsHeaders = corsOrigins.length > 0 ? corsFor(corsOrigins) : undefined;
+  }
 
-  /** `headers` are names and values in turn. */
+  /** `headers` is a flat list: name, value, name, value. */
   json(response: ServerResponse, status: number, value: unknown, headers: string[] = []): void {
     if (value === undefined) this.send(response, 204, undefined, headers);
     else
@@ -58,7 +62,7 @@ export class Responder {
     if (response.headersSent) return void response.destroy();
     const all = [...this.common, ...headers, 'X-Revision', String(this.runtime.ledger.revision)];
     if (body !== undefined) all.push('Content-Length', String(Buffer.byteLength(body)));
-    if (this.corsOrigins.length > 0) all.push(...corsHeaders(this.corsOrigins, response.req));
+    this.setCorsHeaders?.(response);
     const requestId = response.req.headers['x-request-id'];
     if (typeof requestId === 'string') all.push('X-Request-ID', requestId);
     if (this.closing) all.push('Connection', 'close');
@@ -67,8 +71,8 @@ export class Responder {
   }
 
   /**
-   * A turn's answers leave together, in order. Written between one read and the next, each would
-   * wake its client anew, and a busy server would answer a third fewer checks.
+   * Sends together all the answers of one pass of the event loop. Sent one by one, each would wake its
+   * client separately, and a busy server would answer a third fewer checks.
    */
   private flush(): void {
     for (const { response, body } of this.unsent.splice(0)) response.end(body);
