@@ -3,18 +3,18 @@ import { invalidField, Problem } from '../core/errors';
 import { LIMITS } from '../core/limits';
 import { listOf } from '../core/list-of';
 import { quoted } from '../core/text';
-import { command } from '../operation/operation';
+import { command, type Operation } from '../operation/operation';
 import { Id, Name } from '../policy/names';
 import { addAsset } from './add-asset';
 import { refKey, type Asset } from './asset';
-import type { AssetKind, NewFields } from './kinds/kind';
+import { extended, type Extended, type NewFields, type PatchFields } from './fields';
+import type { AssetKind, CreateSchema, PatchSchema } from './kinds/kind';
 import { loadAssets } from './load-assets';
 import { removeAssets } from './remove-assets';
-import { patchWith, type PatchFields } from './revise-asset';
+import { patchWith } from './revise-asset';
 import { absent, requireRight } from './rights';
-import { typedFor, type OperationFor } from './typed-for';
 import { viewAssets } from './view-assets';
-import { ItemView } from './view-schemas';
+import { ItemView, type Summary } from './view-schemas';
 
 interface Bulk {
   create: NewFields[];
@@ -22,14 +22,19 @@ interface Bulk {
   delete: string[];
 }
 
-type OptionalList<Item> = z.ZodOptional<z.ZodType<Item[], Item[]>>;
+type OptionalList<Item extends z.ZodType> = z.ZodDefault<
+  z.ZodType<z.output<Item>[], z.input<Item>[]>
+>;
 
-type BulkShape<Kind extends AssetKind> = {
-  org: typeof Name;
-  create: OptionalList<z.input<Kind['create']>>;
-  update: OptionalList<z.input<Kind['patch']> & { id: string }>;
-  delete: OptionalList<string>;
-};
+type BulkInput<Create extends CreateSchema, Patch extends PatchSchema> = z.ZodObject<
+  {
+    org: typeof Name;
+    create: OptionalList<Create>;
+    update: OptionalList<Extended<Patch, { id: typeof Id }>>;
+    delete: OptionalList<typeof Id>;
+  },
+  z.core.$strict
+>;
 
 const output = z.object({
   created: z.array(ItemView),
@@ -77,58 +82,60 @@ async function each<Entry>(
   }
 }
 
-export function bulkAssets<Kind extends AssetKind>(
-  kind: Kind,
-): OperationFor<Kind, 'bulk', BulkShape<Kind>, typeof output> {
+export function bulkAssets<
+  Plural extends string,
+  Create extends CreateSchema,
+  Patch extends PatchSchema,
+>(
+  kind: AssetKind<Plural, Summary, Create, Patch>,
+): Operation<`${Plural}.bulk`, BulkInput<Create, Patch>, typeof output> {
   const { type } = kind;
-  return typedFor(
-    command({
-      name: `${kind.plural}.bulk`,
-      route: `POST /v1/orgs/:org/${kind.plural}/bulk`,
-      summary: `Creates, updates and deletes ${kind.plural}, all or nothing. Each needs its own action.`,
-      access: { user: true },
-      bodyBytes: kind.bodyBytes ?? LIMITS.bodyBytes,
-      input: z.strictObject({
-        org: Name,
-        create: listOf(kind.create, LIMITS.assetsPerBulk).default([]),
-        update: listOf(kind.patch.extend({ id: Id }), LIMITS.assetsPerBulk).default([]),
-        delete: listOf(Id, LIMITS.assetsPerBulk).default([]),
-      }),
-      output,
-      async run(context, { org, ...lists }) {
-        const bulk = lists as Bulk;
-        requireDistinct(bulk);
-        const ids = [...bulk.update.map(({ id }) => id), ...bulk.delete];
-        const existing = await loadAssets(
-          context,
-          org,
-          ids.map((id) => ({ type, id })),
-        );
-        const open = (id: string, action: string): Asset => {
-          const asset = existing.get(refKey({ type, id }));
-          if (!asset) throw absent({ org, type, id });
-          requireRight(context, asset, action);
-          return asset;
-        };
-
-        const created = await each('create', bulk.create, (fields, place) =>
-          addAsset(context, kind, org, fields, place),
-        );
-        const updated = await each('update', bulk.update, ({ id, ...fields }) =>
-          patchWith(context, kind, open(id, 'update'), fields),
-        );
-        await removeAssets(
-          context,
-          org,
-          await each('delete', bulk.delete, (id) => open(id, 'delete')),
-        );
-        await context.change.commit();
-        return {
-          created: viewAssets(context, created),
-          updated: viewAssets(context, updated),
-          deleted: bulk.delete,
-        };
-      },
+  return command({
+    name: `${kind.plural}.bulk`,
+    route: `POST /v1/orgs/:org/${kind.plural}/bulk`,
+    summary: `Creates, updates and deletes ${kind.plural}, all or nothing. Each needs its own action.`,
+    access: { user: true },
+    bodyBytes: kind.bodyBytes ?? LIMITS.bodyBytes,
+    input: z.strictObject({
+      org: Name,
+      create: listOf(kind.create, LIMITS.assetsPerBulk).default([]),
+      update: listOf(extended(kind.patch, { id: Id }), LIMITS.assetsPerBulk).default([]),
+      delete: listOf(Id, LIMITS.assetsPerBulk).default([]),
     }),
-  );
+    output,
+    async run(context, { org, ...lists }) {
+      const bulk: Bulk = lists;
+      requireDistinct(bulk);
+      const ids = [...bulk.update.map(({ id }) => id), ...bulk.delete];
+      const existing = await loadAssets(
+        context,
+        org,
+        ids.map((id) => ({ type, id })),
+      );
+      const open = (id: string, action: string): Asset => {
+        const asset = existing.get(refKey({ type, id }));
+        if (!asset) throw absent({ org, type, id });
+        requireRight(context, asset, action);
+        return asset;
+      };
+
+      const created = await each('create', bulk.create, (fields, place) =>
+        addAsset(context, kind, org, fields, place),
+      );
+      const updated = await each('update', bulk.update, ({ id, ...fields }) =>
+        patchWith(context, kind, open(id, 'update'), fields),
+      );
+      await removeAssets(
+        context,
+        org,
+        await each('delete', bulk.delete, (id) => open(id, 'delete')),
+      );
+      await context.change.commit();
+      return {
+        created: viewAssets(context, created),
+        updated: viewAssets(context, updated),
+        deleted: bulk.delete,
+      };
+    },
+  });
 }

@@ -1,22 +1,23 @@
 import { z } from 'zod';
-import { command } from '../operation/operation';
+import { command, type Operation } from '../operation/operation';
+import { IF_MATCH_HEADER } from '../operation/preconditions';
 import { assetEdit } from './fields';
 import type { AssetKind } from './kinds/kind';
 import { openAsset } from './open-asset';
 import { removeAssets } from './remove-assets';
-import type { OperationFor } from './typed-for';
-import { IF_MATCH_HEADER } from '../operation/preconditions';
 
-export function deleteAsset<Kind extends AssetKind>(
-  kind: Kind,
-): OperationFor<Kind, 'delete', typeof assetEdit, z.ZodVoid> {
+const input = z.strictObject(assetEdit);
+
+export function deleteAsset<Plural extends string>(
+  kind: AssetKind<Plural>,
+): Operation<`${Plural}.delete`, typeof input, z.ZodVoid> {
   return command({
-    name: `${kind.plural as Kind['plural']}.delete`,
+    name: `${kind.plural}.delete`,
     route: `DELETE /v1/orgs/:org/${kind.plural}/:id`,
     summary: `Deletes a ${kind.type} with its history and its grants. Needs \`delete\`.`,
     access: { user: true },
     headers: IF_MATCH_HEADER,
-    input: z.strictObject(assetEdit),
+    input,
     output: z.void(),
     async run(context, { org, id, if_match }) {
       const asset = await openAsset(context, { org, type: kind.type, id }, 'delete', if_match);

@@ -33,3 +33,22 @@ export const patchFields = {
 };
 
 export type CommonFields = Omit<z.output<z.ZodObject<typeof patchFields>>, 'if_match'>;
+export type NewFields = CommonFields & { id?: string | undefined };
+export type PatchFields = CommonFields & { if_match?: string | undefined };
+
+export type Extended<Base extends z.ZodObject, Added extends z.ZodRawShape> = z.ZodObject<
+  Base['shape'] & Added,
+  z.core.$strict
+> &
+  z.ZodType<z.output<Base> & z.output<z.ZodObject<Added>>>;
+
+/**
+ * `base.extend(added)` for a generic `base`, where `added` has only new fields. The cast is needed
+ * because TypeScript cannot evaluate zod's mapped types for a shape that is still a type parameter.
+ */
+export function extended<Base extends z.ZodObject, Added extends z.ZodRawShape>(
+  base: Base,
+  added: Added,
+): Extended<Base, Added> {
+  return base.extend(added) as Extended<Base, Added>;
+}

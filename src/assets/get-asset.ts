@@ -1,13 +1,13 @@
 import { z } from 'zod';
-import { query } from '../operation/operation';
+import { query, type Operation } from '../operation/operation';
 import { assetAddress } from './fields';
 import { asOfVersion } from './history/versions';
-import type { AssetKind } from './kinds/kind';
+import type { AssetKind, ViewSchema } from './kinds/kind';
 import { LINK_PASSWORD_HEADER, linkPassword, visit } from './links/visit';
 import { requireAsset } from './open-asset';
 import { isMember, may, unreadable } from './rights';
-import { etagOf, typedFor, type OperationFor } from './typed-for';
-import { viewWhole } from './view-whole';
+import { etagOf, viewWhole } from './view-assets';
+import type { Summary } from './view-schemas';
 
 const input = z.strictObject({
   ...assetAddress,
@@ -15,31 +15,29 @@ const input = z.strictObject({
   ...linkPassword,
 });
 
-export function getAsset<Kind extends AssetKind>(
-  kind: Kind,
-): OperationFor<Kind, 'get', typeof input.shape, Kind['view']> {
-  return typedFor(
-    query({
-      name: `${kind.plural}.get`,
-      route: `GET /v1/orgs/:org/${kind.plural}/:id`,
-      summary: `Gets a ${kind.type}. Needs \`read\`.`,
-      access: { user: true, visitor: true },
-      headers: LINK_PASSWORD_HEADER,
-      input,
-      output: kind.view,
-      etag: etagOf,
-      async run(context, { org, id, version, link_password: password }) {
-        const asset = await requireAsset(context, { org, type: kind.type, id });
-        const stubWillDo = kind.showsStub && isMember(context, org);
-        const standings =
-          stubWillDo && password === undefined ? {} : await visit(context, asset, password);
+export function getAsset<Plural extends string, View extends Summary>(
+  kind: AssetKind<Plural, View>,
+): Operation<`${Plural}.get`, typeof input, ViewSchema<View>> {
+  return query({
+    name: `${kind.plural}.get`,
+    route: `GET /v1/orgs/:org/${kind.plural}/:id`,
+    summary: `Gets a ${kind.type}. Needs \`read\`.`,
+    access: { user: true, visitor: true },
+    headers: LINK_PASSWORD_HEADER,
+    input,
+    output: kind.view,
+    etag: etagOf,
+    async run(context, { org, id, version, link_password: password }) {
+      const asset = await requireAsset(context, { org, type: kind.type, id });
+      const stubWillDo = kind.showsStub && isMember(context, org);
+      const standings =
+        stubWillDo && password === undefined ? {} : await visit(context, asset, password);
 
-        const wantsEarlier = version !== undefined && may(context, asset, 'read', standings);
-        const shown = wantsEarlier ? await asOfVersion(context, asset, version) : asset;
-        const view = await viewWhole(context, kind, shown, standings);
-        if (view.has_access || stubWillDo) return view;
-        throw unreadable(context, asset);
-      },
-    }),
-  );
+      const wantsEarlier = version !== undefined && may(context, asset, 'read', standings);
+      const shown = wantsEarlier ? await asOfVersion(context, asset, version) : asset;
+      const view = await viewWhole(context, kind, shown, standings);
+      if (view.has_access || stubWillDo) return view;
+      throw unreadable(context, asset);
+    },
+  });
 }

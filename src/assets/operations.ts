@@ -10,7 +10,7 @@ import { restoreVersion } from './history/restore-version';
 import { chat } from './kinds/chat';
 import { collection } from './kinds/collection';
 import { dashboard } from './kinds/dashboard';
-import type { AssetKind } from './kinds/kind';
+import type { AssetKind, CreateSchema, PatchSchema } from './kinds/kind';
 import { metric } from './kinds/metric';
 import { deleteLink, putLink } from './links/edit-link';
 import { listAssets } from './lists/list-assets';
@@ -22,8 +22,15 @@ import { getSharing } from './sharing/get-sharing';
 import { putSharing } from './sharing/put-sharing';
 import { deleteOrgTag } from './tags/delete-org-tag';
 import { deleteTag, putTag } from './tags/tag-asset';
+import type { Summary } from './view-schemas';
 
-function sharedBy<Kind extends AssetKind>(kind: Kind) {
+/** The operations that every type of asset has. */
+function commonOperations<
+  Plural extends string,
+  View extends Summary,
+  Create extends CreateSchema,
+  Patch extends PatchSchema,
+>(kind: AssetKind<Plural, View, Create, Patch>) {
   return [
     createAsset(kind),
     listAssets(kind),
@@ -45,15 +52,15 @@ function sharedBy<Kind extends AssetKind>(kind: Kind) {
 }
 
 export const assetOperations = [
-  ...sharedBy(metric),
+  ...commonOperations(metric),
   getMetricData,
-  ...sharedBy(dashboard),
+  ...commonOperations(dashboard),
   putItem(dashboard),
   deleteItem(dashboard),
-  ...sharedBy(collection),
+  ...commonOperations(collection),
   putItem(collection),
   deleteItem(collection),
-  ...sharedBy(chat),
+  ...commonOperations(chat),
   listMessages,
   postMessage,
   deleteOrgTag,

@@ -2,7 +2,8 @@ import { z } from 'zod';
 import { invalidField, Problem } from '../core/errors';
 import { LIMITS } from '../core/limits';
 import type { ReadContext } from '../operation/context';
-import { command } from '../operation/operation';
+import { command, type Operation } from '../operation/operation';
+import { IF_MATCH_HEADER } from '../operation/preconditions';
 import { RuleValue } from '../policy/names';
 import type { Document, DocumentQuery } from '../store/document';
 import { tooMuchAtOnce } from '../store/gather-documents';
@@ -12,10 +13,8 @@ import { assetEdit } from './fields';
 import type { AssetKind } from './kinds/kind';
 import { openAsset } from './open-asset';
 import { mayAll } from './rights';
-import type { OperationFor } from './typed-for';
 import { viewAsset } from './view-assets';
 import { ItemView } from './view-schemas';
-import { IF_MATCH_HEADER } from '../operation/preconditions';
 
 const input = z.strictObject({
   ...assetEdit,
@@ -47,12 +46,12 @@ async function passedOver(
   }
 }
 
-export function reorderAsset<Kind extends AssetKind>(
-  kind: Kind,
-): OperationFor<Kind, 'reorder', typeof input.shape, typeof ItemView> {
+export function reorderAsset<Plural extends string>(
+  kind: AssetKind<Plural>,
+): Operation<`${Plural}.reorder`, typeof input, typeof ItemView> {
   const { type } = kind;
   return command({
-    name: `${kind.plural as Kind['plural']}.reorder`,
+    name: `${kind.plural}.reorder`,
     route: `POST /v1/orgs/:org/${kind.plural}/:id/reorder`,
     summary: `Moves a ${type} in the org's order. Needs \`update\` on it and on all that shift.`,
     access: { user: true },

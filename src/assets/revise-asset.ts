@@ -1,7 +1,7 @@
 import { timestamp } from '../core/clock';
 import type { WriteContext } from '../operation/context';
 import { type Asset } from './asset';
-import type { CommonFields } from './fields';
+import type { PatchFields } from './fields';
 import type { AssetKind } from './kinds/kind';
 import { requireVersion } from './open-asset';
 import { userOf } from './rights';
@@ -25,8 +25,6 @@ export async function reviseAsset(
   saveVersion(context, next);
   return next;
 }
-
-export type PatchFields = CommonFields & { if_match?: string | undefined };
 
 export function patchWith(
   context: WriteContext,

@@ -1,5 +1,6 @@
-import type { Context } from '../operation/context';
+import type { Context, ReadContext } from '../operation/context';
 import type { Asset, AssetAddress } from './asset';
+import type { AssetKind } from './kinds/kind';
 import { viewLink } from './links/link-view';
 import { may, ROLES, whichMay, type Role, type Standings } from './rights';
 import type { ItemView, Stub, Summary } from './view-schemas';
@@ -54,7 +55,7 @@ function summaryOf(context: Context, asset: Asset, standings?: Standings): Summa
   };
 }
 
-// These two are the only ways from an asset to a response, and both ask the engine for `read`.
+// Every asset in a response goes through `viewAsset` or `viewAssets`, and both check `read`.
 
 export function viewAsset(context: Context, asset: Asset, standings?: Standings): ItemView {
   const readable = may(context, asset, 'read', standings);
@@ -64,4 +65,25 @@ export function viewAsset(context: Context, asset: Asset, standings?: Standings)
 export function viewAssets(context: Context, assets: readonly Asset[]): ItemView[] {
   const readable = new Set(whichMay(context, assets, 'read'));
   return assets.map((asset) => (readable.has(asset) ? summaryOf(context, asset) : stubOf(asset)));
+}
+
+/**
+ * An asset with what its type adds, such as a container's items. Access is checked again after the
+ * fetch, so the whole view reflects the rules at one moment.
+ */
+export async function viewWhole<View extends Summary>(
+  context: ReadContext,
+  kind: AssetKind<string, View>,
+  asset: Asset,
+  standings?: Standings,
+): Promise<View | Stub> {
+  if (!may(context, asset, 'read', standings)) return stubOf(asset);
+  const withDetails = await kind.details(context, asset);
+  const view = viewAsset(context, asset, standings);
+  return view.has_access ? withDetails(view) : view;
+}
+
+/** An asset's `ETag` is its version. A stub has none. */
+export function etagOf(view: ItemView): string | undefined {
+  return view.has_access ? `"${view.version}"` : undefined;
 }

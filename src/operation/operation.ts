@@ -48,8 +48,8 @@ interface Description<Name extends string, Input extends z.ZodObject, Output ext
   shares?: true;
   /** Its specification has a body that is not labelled as JSON refused. */
   jsonOnly?: true;
-  /** What a socket is sent, piece by piece, ahead of the result. */
-  streams?: ((output: unknown) => Push[]) | undefined;
+  /** The pushes that a WebSocket caller receives before the result. */
+  streams?(this: void, output: z.output<Output>): Push[];
   /** Input fields that HTTP carries in headers, and the name of each one's header. */
   headers?: Readonly<Record<string, string>>;
   etag?(this: void, output: z.output<Output>): string | undefined;

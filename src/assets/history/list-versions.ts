@@ -1,12 +1,11 @@
 import { z } from 'zod';
-import { query } from '../../operation/operation';
+import { query, type Operation } from '../../operation/operation';
 import { pageOf, paging } from '../../operation/page';
 import { shrinking } from '../estimated-size';
 import { assetAddress } from '../fields';
 import type { AssetKind } from '../kinds/kind';
 import { openAsset } from '../open-asset';
 import { pageOfParts } from '../page-of-parts';
-import type { OperationFor } from '../typed-for';
 import { requireHistory, versionOf } from './versions';
 
 const input = z.strictObject({ ...assetAddress, ...paging });
@@ -16,11 +15,11 @@ const output = pageOf(
     .meta({ id: 'Version' }),
 );
 
-export function listVersions<Kind extends AssetKind>(
-  kind: Kind,
-): OperationFor<Kind, 'versions', typeof input.shape, typeof output> {
+export function listVersions<Plural extends string>(
+  kind: AssetKind<Plural>,
+): Operation<`${Plural}.versions`, typeof input, typeof output> {
   return query({
-    name: `${kind.plural as Kind['plural']}.versions`,
+    name: `${kind.plural}.versions`,
     route: `GET /v1/orgs/:org/${kind.plural}/:id/versions`,
     summary: `Lists the versions of a ${kind.type}, newest first. Needs \`read\`, other than by a link.`,
     access: { user: true },

@@ -39,7 +39,8 @@ export const chat = assetKind({
     .meta({ id: 'Chat' }),
 
   streams(view) {
-    const { id, messages = [] } = view as { id: string; messages?: MessageView[] };
+    if (!view.has_access) return [];
+    const { id, messages } = view;
     return messages.map((message) => ({ event: 'message', payload: { chat_id: id, message } }));
   },
 
@@ -61,9 +62,9 @@ export const chat = assetKind({
 
   async details(context, asset) {
     const page = await pageOfMessages(context, asset, FIRST_PAGE);
-    return () => {
+    return (summary) => {
       const { data, next_cursor } = page();
-      return { messages: data, messages_cursor: next_cursor };
+      return { ...summary, messages: data, messages_cursor: next_cursor };
     };
   },
 });

@@ -32,6 +32,6 @@ export const collection = assetKind({
 
   async details(context, asset) {
     const items = await loadItems(context, asset.org, asset.content.items);
-    return () => ({ assets: viewAssets(context, items) });
+    return (summary) => ({ ...summary, assets: viewAssets(context, items) });
   },
 });

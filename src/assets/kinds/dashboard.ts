@@ -40,7 +40,8 @@ export const dashboard = assetKind({
 
   async details(context, asset) {
     const metrics = await loadItems(context, asset.org, asset.content.items);
-    return () => ({
+    return (summary) => ({
+      ...summary,
       metric_ids: metrics.map(({ id }) => id),
       metrics: Object.fromEntries(viewAssets(context, metrics).map((view) => [view.id, view])),
     });

@@ -2,43 +2,54 @@ import type { z } from 'zod';
 import type { ReadContext, WriteContext } from '../../operation/context';
 import type { Push } from '../../operation/operation';
 import type { Asset, AssetType, Content } from '../asset';
-import type { CommonFields } from '../fields';
+import type { NewFields, PatchFields } from '../fields';
+import type { Stub, Summary } from '../view-schemas';
 
-export type NewFields = CommonFields & { id?: string | undefined };
+export type CreateSchema = z.ZodObject & z.ZodType<NewFields>;
+export type PatchSchema = z.ZodObject & z.ZodType<PatchFields>;
+/** The response for one asset: its full view, or a stub if the caller may not read it. */
+export type ViewSchema<View extends Summary> = z.ZodType<View | Stub>;
 
-/** What one type of asset adds to what they all share. */
+/**
+ * What is specific to one type of asset. The operation factories pass these type parameters on to
+ * their operations, from which the client's types are derived.
+ */
 export interface AssetKind<
   Plural extends string = string,
-  Create extends z.ZodObject = z.ZodObject,
-  Patch extends z.ZodObject = z.ZodObject,
-  View extends z.ZodType = z.ZodType,
+  View extends Summary = Summary,
+  Create extends CreateSchema = CreateSchema,
+  Patch extends PatchSchema = PatchSchema,
 > {
   type: AssetType;
   /** Its segment in a route, and the first word of its operations' names. */
   plural: Plural;
   bodyBytes?: number;
-  /** Members of the org who may not read it are shown its stub, where other types are refused. */
+  /** A member of the org who may not read the asset gets its stub instead of a 403. */
   showsStub?: true;
   create: Create;
   patch: Patch;
-  view: View;
-  /** What a socket is sent of a new asset's view, ahead of the view itself. */
-  streams?: (view: unknown) => Push[];
-  /** Does what only a new asset needs, before `edit`. */
+  view: ViewSchema<View>;
+  /** The pushes that a WebSocket caller receives before the result of `create`. */
+  streams?(view: NoInfer<View> | Stub): Push[];
+  /** Sets up a new asset. Runs before `edit`. */
   begin?(context: WriteContext, asset: Asset, fields: z.output<Create>): Promise<void>;
   /** Writes the type's own fields into the next version of an asset, with the checks they need. */
   edit?(context: WriteContext, next: Asset, fields: z.output<Patch>): Promise<void> | void;
-  /** As `edit`, from an earlier version's content. */
+  /** Like `edit`, but takes the fields from an earlier version's content. */
   restore?(context: WriteContext, next: Asset, earlier: Content): Promise<void> | void;
-  /** Fetches what the type's view adds, and gives a function that decides what of it to show. */
-  details(context: ReadContext, asset: Asset): Promise<() => object>;
+  /**
+   * Fetches what the full view needs, and returns a function that builds it from the summary. That
+   * function makes the access checks, so that no `await` comes between them and the response.
+   */
+  details(context: ReadContext, asset: Asset): Promise<(summary: Summary) => NoInfer<View>>;
 }
 
+/** Infers the type parameters from a kind's schemas, and checks its methods against them. */
 export function assetKind<
   const Plural extends string,
-  Create extends z.ZodObject,
-  Patch extends z.ZodObject,
-  View extends z.ZodType,
->(kind: AssetKind<Plural, Create, Patch, View>): AssetKind<Plural, Create, Patch, View> {
+  View extends Summary,
+  Create extends CreateSchema,
+  Patch extends PatchSchema,
+>(kind: AssetKind<Plural, View, Create, Patch>): AssetKind<Plural, View, Create, Patch> {
   return kind;
 }

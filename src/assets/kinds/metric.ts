@@ -61,14 +61,14 @@ export const metric = assetKind({
 
   async details(context, asset) {
     const containers = await containersOf(context, asset.org, [asset]);
-    return () => {
+    return (summary) => {
       // A container that is merely public stays unlisted here, as it does everywhere.
       const readable = whichMay(context, containers, 'read', { ignorePublicGrants: true });
       const holders = (type: Asset['type']) =>
         readable.flatMap((held) =>
           held.type === type ? { id: held.id, name: held.content.name } : [],
         );
-      return { dashboards: holders('dashboard'), collections: holders('collection') };
+      return { ...summary, dashboards: holders('dashboard'), collections: holders('collection') };
     };
   },
 });

@@ -5,7 +5,7 @@ import { LIMITS } from '../../core/limits';
 import { textUpTo } from '../../core/text';
 import { Time } from '../../core/time';
 import type { WriteContext } from '../../operation/context';
-import { command } from '../../operation/operation';
+import { command, type Operation } from '../../operation/operation';
 import { IF_MATCH_HEADER } from '../../operation/preconditions';
 import { SOURCE } from '../../policy/rule';
 import { STANDING } from '../../policy/subject';
@@ -17,7 +17,6 @@ import { openAsset } from '../open-asset';
 import { requireGrantable } from '../sharing/grant-no-more';
 import { shareRule } from '../sharing/shares';
 import { withdrawShares } from '../sharing/withdraw-shares';
-import type { OperationFor } from '../typed-for';
 import { LinkView, viewLink } from './link-view';
 
 const address = z.strictObject(assetEdit);
@@ -43,11 +42,11 @@ async function requireShut({ change }: WriteContext, asset: Asset): Promise<void
   );
 }
 
-export function putLink<Kind extends AssetKind>(
-  kind: Kind,
-): OperationFor<Kind, 'link.put', typeof input.shape, typeof LinkView> {
+export function putLink<Plural extends string>(
+  kind: AssetKind<Plural>,
+): Operation<`${Plural}.link.put`, typeof input, typeof LinkView> {
   return command({
-    name: `${kind.plural as Kind['plural']}.link.put`,
+    name: `${kind.plural}.link.put`,
     route: `PUT /v1/orgs/:org/${kind.plural}/:id/link`,
     summary: `Lets anyone view a ${kind.type}, replacing its link, password and expiry. Needs \`share\`.`,
     access: { user: true },
@@ -73,11 +72,11 @@ export function putLink<Kind extends AssetKind>(
   });
 }
 
-export function deleteLink<Kind extends AssetKind>(
-  kind: Kind,
-): OperationFor<Kind, 'link.delete', typeof address.shape, z.ZodVoid> {
+export function deleteLink<Plural extends string>(
+  kind: AssetKind<Plural>,
+): Operation<`${Plural}.link.delete`, typeof address, z.ZodVoid> {
   return command({
-    name: `${kind.plural as Kind['plural']}.link.delete`,
+    name: `${kind.plural}.link.delete`,
     route: `DELETE /v1/orgs/:org/${kind.plural}/:id/link`,
     summary: `Ends the public link of a ${kind.type}. Needs \`share\`.`,
     access: { user: true },

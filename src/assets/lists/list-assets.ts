@@ -2,14 +2,13 @@ import { z } from 'zod';
 import { LIMITS } from '../../core/limits';
 import { listOf } from '../../core/list-of';
 import { folded } from '../../core/text';
-import { query } from '../../operation/operation';
+import { query, type Operation } from '../../operation/operation';
 import { cutPage, pageOf, paging, positionIn } from '../../operation/page';
 import { Name, nameError, RuleValue, textWithout } from '../../policy/names';
 import type { DocumentQuery } from '../../store/document';
 import { LABEL } from '../asset-document';
 import { shrinking } from '../estimated-size';
 import type { AssetKind } from '../kinds/kind';
-import type { OperationFor } from '../typed-for';
 import { viewAssets } from '../view-assets';
 import { Summary } from '../view-schemas';
 import { readableOnly, readablePage, sharedOnly } from './readable-page';
@@ -30,11 +29,11 @@ const input = z.strictObject({
 const output = pageOf(Summary);
 const Position = z.object({ rank: z.number(), id: RuleValue });
 
-export function listAssets<Kind extends AssetKind>(
-  kind: Kind,
-): OperationFor<Kind, 'list', typeof input.shape, typeof output> {
+export function listAssets<Plural extends string>(
+  kind: AssetKind<Plural>,
+): Operation<`${Plural}.list`, typeof input, typeof output> {
   return query({
-    name: `${kind.plural as Kind['plural']}.list`,
+    name: `${kind.plural}.list`,
     route: `GET /v1/orgs/:org/${kind.plural}`,
     summary: `Lists, in their set order, the ${kind.plural} that the user may read other than by a link.`,
     access: { user: true },

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { LIMITS } from '../../core/limits';
 import { listOf } from '../../core/list-of';
 import { Visibility } from '../../engine/visibility';
-import { command } from '../../operation/operation';
+import { command, type Operation } from '../../operation/operation';
 import { IF_MATCH_HEADER } from '../../operation/preconditions';
 import { CONTAINS } from '../../policy/containers';
 import { textWithout } from '../../policy/names';
@@ -13,7 +13,6 @@ import { assetEdit } from '../fields';
 import type { AssetKind } from '../kinds/kind';
 import { openAsset } from '../open-asset';
 import { userOf } from '../rights';
-import type { OperationFor } from '../typed-for';
 import { keepLastOwner } from './keep-last-owner';
 import { recipientFields, subjectsOf } from './recipients';
 import { sharesOn } from './shares';
@@ -36,11 +35,11 @@ function linkError(subject: string): string | undefined {
   return isLink ? 'stands for the public link, which has a route of its own' : undefined;
 }
 
-export function deleteSharing<Kind extends AssetKind>(
-  kind: Kind,
-): OperationFor<Kind, 'sharing.delete', typeof input.shape, z.ZodVoid> {
+export function deleteSharing<Plural extends string>(
+  kind: AssetKind<Plural>,
+): Operation<`${Plural}.sharing.delete`, typeof input, z.ZodVoid> {
   return command({
-    name: `${kind.plural as Kind['plural']}.sharing.delete`,
+    name: `${kind.plural}.sharing.delete`,
     route: `DELETE /v1/orgs/:org/${kind.plural}/:id/sharing`,
     summary: `Ends the shares of each one named on a ${kind.type}. Needs \`share\`.`,
     access: { user: true },

@@ -1,13 +1,12 @@
 import { z } from 'zod';
-import { query } from '../../operation/operation';
+import { query, type Operation } from '../../operation/operation';
 import { pageFrom, pageOf, paging } from '../../operation/page';
+import { Id } from '../../policy/names';
 import { assetAddress } from '../fields';
 import type { AssetKind } from '../kinds/kind';
 import { openAsset } from '../open-asset';
-import type { OperationFor } from '../typed-for';
-import { shareKey, ShareView, viewShares } from './share-view';
-import { Id } from '../../policy/names';
 import { UserAccessView, viewUserAccess } from './access-view';
+import { shareKey, ShareView, viewShares } from './share-view';
 
 const input = z.strictObject({
   ...assetAddress,
@@ -18,11 +17,11 @@ const output = pageOf(ShareView).extend({
   access: UserAccessView.optional().describe('With `user`.'),
 });
 
-export function getSharing<Kind extends AssetKind>(
-  kind: Kind,
-): OperationFor<Kind, 'sharing.get', typeof input.shape, typeof output> {
+export function getSharing<Plural extends string>(
+  kind: AssetKind<Plural>,
+): Operation<`${Plural}.sharing.get`, typeof input, typeof output> {
   return query({
-    name: `${kind.plural as Kind['plural']}.sharing.get`,
+    name: `${kind.plural}.sharing.get`,
     route: `GET /v1/orgs/:org/${kind.plural}/:id/sharing`,
     summary: `Lists whom a ${kind.type} is shared with. Needs \`share\`.`,
     access: { user: true },

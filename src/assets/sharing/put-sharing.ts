@@ -3,7 +3,7 @@ import { invalidField, Problem } from '../../core/errors';
 import { quoted } from '../../core/text';
 import { Time } from '../../core/time';
 import type { Context } from '../../operation/context';
-import { command } from '../../operation/operation';
+import { command, type Operation } from '../../operation/operation';
 import { IF_MATCH_HEADER } from '../../operation/preconditions';
 import { warned, withWarnings } from '../../operation/warnings';
 import { Name } from '../../policy/names';
@@ -14,7 +14,6 @@ import { assetEdit } from '../fields';
 import type { AssetKind } from '../kinds/kind';
 import { openAsset } from '../open-asset';
 import { ROLES } from '../rights';
-import type { OperationFor } from '../typed-for';
 import { requireGrantable, requireWhatIsPassedOn } from './grant-no-more';
 import { keepLastOwner } from './keep-last-owner';
 import {
@@ -110,11 +109,11 @@ function widensAudience(
   return [...subjects].some((subject) => !readers.has(subject));
 }
 
-export function putSharing<Kind extends AssetKind>(
-  kind: Kind,
-): OperationFor<Kind, 'sharing.put', typeof input.shape, typeof output> {
+export function putSharing<Plural extends string>(
+  kind: AssetKind<Plural>,
+): Operation<`${Plural}.sharing.put`, typeof input, typeof output> {
   return command({
-    name: `${kind.plural as Kind['plural']}.sharing.put`,
+    name: `${kind.plural}.sharing.put`,
     route: `PUT /v1/orgs/:org/${kind.plural}/:id/sharing`,
     summary: `Sets the role of each one named on a ${kind.type}. Needs \`share\`, and the role.`,
     access: { user: true },

@@ -1,25 +1,24 @@
 import { z } from 'zod';
 import { Problem } from '../../core/errors';
 import { LIMITS } from '../../core/limits';
-import { command } from '../../operation/operation';
+import { command, type Operation } from '../../operation/operation';
+import { IF_MATCH_HEADER } from '../../operation/preconditions';
 import { requireSegment, RuleValue } from '../../policy/names';
 import { assetEdit } from '../fields';
 import type { AssetKind } from '../kinds/kind';
 import { openAsset } from '../open-asset';
 import { reviseAsset } from '../revise-asset';
-import type { OperationFor } from '../typed-for';
 import { viewAsset } from '../view-assets';
 import { ItemView } from '../view-schemas';
 import { removeTag } from './remove-tag';
-import { IF_MATCH_HEADER } from '../../operation/preconditions';
 
 const input = z.strictObject({ ...assetEdit, tag: RuleValue });
 
-export function putTag<Kind extends AssetKind>(
-  kind: Kind,
-): OperationFor<Kind, 'tags.put', typeof input.shape, typeof ItemView> {
+export function putTag<Plural extends string>(
+  kind: AssetKind<Plural>,
+): Operation<`${Plural}.tags.put`, typeof input, typeof ItemView> {
   return command({
-    name: `${kind.plural as Kind['plural']}.tags.put`,
+    name: `${kind.plural}.tags.put`,
     route: `PUT /v1/orgs/:org/${kind.plural}/:id/tags/:tag`,
     summary: `Tags a ${kind.type}. Needs \`update\`.`,
     access: { user: true },
@@ -40,11 +39,11 @@ export function putTag<Kind extends AssetKind>(
   });
 }
 
-export function deleteTag<Kind extends AssetKind>(
-  kind: Kind,
-): OperationFor<Kind, 'tags.delete', typeof input.shape, z.ZodVoid> {
+export function deleteTag<Plural extends string>(
+  kind: AssetKind<Plural>,
+): Operation<`${Plural}.tags.delete`, typeof input, z.ZodVoid> {
   return command({
-    name: `${kind.plural as Kind['plural']}.tags.delete`,
+    name: `${kind.plural}.tags.delete`,
     route: `DELETE /v1/orgs/:org/${kind.plural}/:id/tags/:tag`,
     summary: `Takes a tag off a ${kind.type}. Needs \`update\`.`,
     access: { user: true },
