@@ -6,7 +6,7 @@ import type { View } from './memory/rule-memory';
 import { StoredRules } from './memory/stored-rules';
 import type { RuleEnforcer } from './rule-enforcer';
 
-/** What the indexed and the plain engine share: all but how a question is decided. */
+/** What the indexed and the plain engine share: everything except how a question is decided. */
 export abstract class BaseEngine implements Engine {
   readonly rules: Rules;
   abstract readonly isStandard: boolean;

@@ -4,7 +4,7 @@ import { nameIn, prefixOf, STANDING } from '../policy/subject';
 import { BothSides } from './difference/both-sides';
 import type { Engine, Question } from './engine';
 
-// Each of these gives every name that a list could hold, and some more. A check says which it does.
+// Each of these yields a superset of the names in a list. The caller checks each name.
 // They yield `undefined` for a step that found nothing, so that the caller can pause.
 
 type Names = Generator<string | undefined>;
@@ -34,7 +34,7 @@ function idsFor({ id, owner }: Pick<Question, 'id' | 'owner'>): string[] {
 
 export function* candidateIds(engine: Engine, question: Omit<Question, 'id' | 'owner'>): Names {
   const { org, type } = question;
-  // Of a bundle's actions, any one that is not allowed on every id narrows the search.
+  // A bundle needs all of its actions, so the rules for any one that `*` does not allow bound the search.
   const action = engine
     .actionsOf(question.action)
     .find((each) => !engine.check({ ...question, action: each, id: ANY }).allowed);
@@ -71,7 +71,10 @@ export function* candidateActions(engine: Engine, question: Omit<Question, 'acti
     ? [org, ANY].map((ruleOrg) => engine.rules.find({ kind: 'permission', org: ruleOrg }))
     : [permissionsOn(engine, org, type, idsFor(question))];
   for (const permissions of searches) {
-    for (const { action } of permissions) yield void actions.add(action);
+    for (const { action } of permissions) {
+      actions.add(action);
+      yield;
+    }
   }
   if (onEvery) for (const { name } of engine.rules.find({ kind: 'bundle' })) actions.add(name);
   for (const action of actions) yield* engine.actionsOf(action).map(named);

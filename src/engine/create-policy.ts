@@ -6,7 +6,7 @@ import { SideDraft, type PolicyState } from './draft';
 import type { Engine, Policy } from './engine';
 import { IndexedEngine } from './indexed/indexed-engine';
 import { RuleMemory, type View } from './memory/rule-memory';
-import { openModel, suitsIndex } from './model';
+import { isStandardModel, openModel } from './model';
 import { PlainEngine } from './plain-engine';
 
 export interface PolicyOptions {
@@ -24,14 +24,14 @@ export async function createPolicy(options: PolicyOptions = {}): Promise<Policy>
   const ruleEnforcer = await openModel(
     model ?? (await readFile(packagePath('model.conf'), 'utf8')),
   );
-  if (!suitsIndex(ruleEnforcer)) {
+  if (!isStandardModel(ruleEnforcer)) {
     logger.warn(
       {},
       'The model has its own matcher or effect, so each check tries every rule and lists are off',
     );
   }
-  const indexed = !plain && suitsIndex(ruleEnforcer);
-  if (indexed) ruleEnforcer.streamline();
+  const indexed = !plain && isStandardModel(ruleEnforcer);
+  if (indexed) ruleEnforcer.skipPerRequestSetup();
 
   const memory = new RuleMemory();
   const state: PolicyState = { memory, inForce: 'left', hasDraft: false };

@@ -23,7 +23,7 @@ export function decideEach(
   return outcome;
 }
 
-/** Whether a subject's allows are those that a private question disregards. */
+/** Whether a subject's allows are public grants: those that `ignorePublicGrants` leaves out. */
 export function isPublic(subject: string): boolean {
   return subject === STANDING.anyone || subject === STANDING.link;
 }
@@ -49,7 +49,7 @@ export function requestOf(question: Question, action: string, also: readonly str
   return [subjectOf(user), org, type, id, action, ownerSubject, also];
 }
 
-/** Whether a rule's org or type, which may be `*`, takes in the given one. */
+/** Whether a rule's org or type, which may be `*`, matches the given one. */
 export function covers(inRule: string, name: string): boolean {
   return inRule === name || inRule === ANY;
 }

@@ -13,7 +13,7 @@ export interface PolicyState {
   hasDraft: boolean;
 }
 
-/** Writes to the side of memory that is not in force, and evens the two out when it closes. */
+/** Writes to the side of memory that is not in force, and makes the two sides equal again when it closes. */
 export class SideDraft implements Draft {
   readonly after: Engine;
   private readonly side: Side;
@@ -67,10 +67,10 @@ export class SideDraft implements Draft {
   }
 
   close(): Promise<void> {
-    return (this.closing ??= this.evenOut());
+    return (this.closing ??= this.syncSides());
   }
 
-  private async evenOut(): Promise<void> {
+  private async syncSides(): Promise<void> {
     const { memory, inForce } = this.state;
     await inSlices(this.touched.keys(), (entry) => memory.mirror(inForce, entry));
     this.touched.clear();

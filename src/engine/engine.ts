@@ -38,7 +38,7 @@ export interface RuleFilter {
   type?: string | undefined;
   id?: string | undefined;
   source?: string | undefined;
-  /** Unlike the others, a part of any of the rule's values, in any case. */
+  /** A case-insensitive substring of any of the rule's values. */
   text?: string | undefined;
 }
 
@@ -52,7 +52,7 @@ export interface Rules {
   readonly size: number;
   /** The stored rule with the same identity. */
   get<R extends Rule>(rule: R): Sourced<Extract<Rule, { kind: R['kind'] }>> | undefined;
-  /** In no order. With an org and a subject, a group or an object, it costs what it finds. */
+  /** In no order. Given an org and a subject, group or object, its cost is proportional to the results. */
   find<const F extends RuleFilter>(filter: F): Iterable<Found<F>>;
   /** The denies that name this very subject and org. Its allows, however many, cost nothing. */
   deniesOf(subject: string, org: string): Iterable<Sourced<Permission>>;
@@ -85,7 +85,7 @@ export interface Timeline {
 
 /** What lists and explanations are made from. Only the index can give it. */
 export interface Lists {
-  /** Every subject that the user stands for, containers apart, with the chain that leads to it. */
+  /** Every subject that the user stands for, except containers, with the chain that leads to it. */
   subjectsOf(user: string | undefined, org: string): Map<string, string[]>;
   timelineOf(user: string, org: string, from: number): Timeline;
   /** The permissions in force that a subject holds in an org, those for every org included. */
@@ -93,8 +93,8 @@ export interface Lists {
   /** The decision, with every permission that matches, the deciding one first. */
   explain(question: Question, at?: number): Decision & { matches: Match[] };
   /**
-   * Every live permission that speaks of the user, the action and any object of the type, those of
-   * containers included. Of a bundle, it gives those on the first of its actions.
+   * Every permission in force that applies to the user, for the action, on any object of the type,
+   * including those held by containers. For a bundle, it uses the first of the bundle's actions.
    */
   permissionsOn(
     question: Omit<Question, 'id' | 'owner' | 'link'>,

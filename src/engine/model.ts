@@ -10,7 +10,7 @@ const DEFINITIONS = {
   g: { g: '_, _, _', g2: '_, _' },
 };
 
-// The index is sound for these alone. They are not read from model.conf, which may be edited.
+// The index is correct only for this effect and this matcher. They are not read from model.conf, which may be edited.
 const INDEXED_EFFECT = 'some(where (p_eft == allow)) && !some(where (p_eft == deny))';
 const INDEXED_MATCHER = `(p_dom == r_dom || p_dom == "*")
   && (p_type == r_type || p_type == "*")
@@ -53,7 +53,7 @@ function checkNames(ruleEnforcer: RuleEnforcer): void {
   if (unknown !== undefined) throw new Error(`its matcher names ${unknown}, which is not defined`);
 }
 
-/** Casbin parses a matcher on first use. Rows that miss in one value each reach its branches. */
+/** Casbin reports a broken matcher only on use, so run it on rows that each differ in one value. */
 function tryOut(ruleEnforcer: RuleEnforcer): void {
   const [sub, dom, type, obj, act] = ['user:ana', 'acme', 'metric', 'revenue', 'read'];
   const row = [sub, dom, type, obj, act, 'allow'];
@@ -83,7 +83,7 @@ export async function openModel(text: string): Promise<RuleEnforcer> {
   }
 }
 
-export function suitsIndex(ruleEnforcer: RuleEnforcer): boolean {
+export function isStandardModel(ruleEnforcer: RuleEnforcer): boolean {
   return (
     isSame(ruleEnforcer.definition('m', 'm').value, INDEXED_MATCHER) &&
     isSame(ruleEnforcer.definition('e', 'e').value, INDEXED_EFFECT)

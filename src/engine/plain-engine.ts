@@ -7,7 +7,7 @@ import { prefixOf, STANDING, userSubject } from '../policy/subject';
 import { BaseEngine } from './base-engine';
 import { decideEach, DENIED, GRANTED, isPublic, NO_RULE, READ, requestOf } from './decision';
 import type { Decision, Question } from './engine';
-import type { Tally } from './memory/rule-memory';
+import type { Counters } from './memory/rule-memory';
 import { rowOf, type Row } from './rule-enforcer';
 
 /** Casbin's own role manager, kept from remembering each unknown org that it is asked about. */
@@ -80,7 +80,7 @@ export class PlainEngine extends BaseEngine {
     );
   }
 
-  private loaded: { live: LiveRules; tally: Tally; edits: number } | undefined;
+  private loaded: { live: LiveRules; counters: Counters; edits: number } | undefined;
 
   check(question: Question, at = this.clock()): Decision {
     const live = this.liveAt(at);
@@ -124,12 +124,12 @@ export class PlainEngine extends BaseEngine {
   }
 
   private liveAt(at: number): LiveRules {
-    const tally = this.view.memory.tally[this.view.side()];
-    if (this.loaded?.tally === tally && this.loaded.edits === tally.edits) {
+    const counters = this.view.memory.counters[this.view.side()];
+    if (this.loaded?.counters === counters && this.loaded.edits === counters.edits) {
       const { live } = this.loaded;
       if (live.from <= at && at < live.until) return live;
     }
-    this.loaded = { live: new LiveRules(this.rules.find({}), at), tally, edits: tally.edits };
+    this.loaded = { live: new LiveRules(this.rules.find({}), at), counters, edits: counters.edits };
     return this.loaded.live;
   }
 }

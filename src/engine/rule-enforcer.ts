@@ -26,9 +26,9 @@ interface Compiling {
   getExpression(isAsync: boolean, matcher: string): unknown;
 }
 
-/** The Casbin enforcer, handed its rules anew for each request. */
+/** A Casbin enforcer that holds no policy: each request brings the rules to evaluate. */
 export class RuleEnforcer extends Enforcer {
-  /** Those of the present request, once `streamline` has taken them out of the model. */
+  /** The current request's role managers. Set only after `skipPerRequestSetup`. */
   private roles: RoleManagers | undefined;
 
   static async of(modelText: string): Promise<RuleEnforcer> {
@@ -54,8 +54,8 @@ export class RuleEnforcer extends Enforcer {
    * Spares Casbin the setting up that it repeats for each request. It still evaluates the matcher
    * and the effect itself. Only for the standard matcher, which calls nothing but `g` and `g2`.
    */
-  streamline(): void {
-    // It would copy all of its own functions, and wrap each role manager in a new memo.
+  skipPerRequestSetup(): void {
+    // For each request Casbin would copy all of its own functions, and wrap each role manager in a new memo.
     const none = new DefaultRoleManager(0);
     this.roles = { g: none, g2: none };
     this.model.model.delete('g');

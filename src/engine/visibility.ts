@@ -7,8 +7,8 @@ import type { Engine } from './engine';
 type ObjectRef = Pick<Permission, 'type' | 'id'>;
 
 /**
- * What a user may learn exists in an org. An id is a secret worth keeping, since it is all that an
- * open link asks for. So what a public link allows does not count here.
+ * Which objects and people a user may be told about in an org. Ids must not leak, because an id is
+ * all that it takes to open a public link. For the same reason, public grants do not count here.
  */
 export class Visibility {
   private ownSubjects: ReadonlySet<string> | undefined;
@@ -48,8 +48,8 @@ export class Visibility {
   }
 
   /**
-   * For one who may share an object, a test of whom they know of: themselves, those whom its sharing
-   * list names, and the org's members if they may list those.
+   * Tests whether a user who may share an object may be told about another user. They know of
+   * themselves, of those in its sharing list and, if they may list members, of the org's members.
    */
   peopleAround(object: ObjectRef): (user: string) => boolean {
     const named = new Set([...this.allowsNaming(object)].map(({ subject }) => subject));

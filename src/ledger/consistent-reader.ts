@@ -6,7 +6,7 @@ import type { Replica } from './replica';
 
 /**
  * The documents that one operation reads. Rules come from memory and documents from the store, so
- * this keeps the two in step: a document is never judged by rules that are older than it is.
+ * this keeps the two in step: access to a document is never decided by rules that are older than it is.
  */
 export class ConsistentReader implements DocumentReader {
   private readonly read = new Set<string>();
@@ -36,7 +36,7 @@ export class ConsistentReader implements DocumentReader {
     }
   }
 
-  /** Whether something read has been deleted since: its id's rules may now be another's. */
+  /** Whether a document that was read has since been deleted. The rules on its id may now be for a new one. */
   get isStale(): boolean {
     return this.deleted.some((key) => this.read.has(key));
   }

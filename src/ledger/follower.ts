@@ -58,7 +58,7 @@ export class Follower {
     this.stopWaking = undefined;
   }
 
-  /** Catches up in the background. Wakes that come meanwhile are answered by one more round. */
+  /** Catches up in the background. Any number of calls during one round cause one more round. */
   wake(): void {
     this.wokenAgain = true;
     if (!this.following) void this.follow();
@@ -79,7 +79,7 @@ export class Follower {
     if (head < known) this.diverged = true;
     if (this.diverged) throw divergence();
 
-    // The newer change may be this instance's own, about to be in memory without being read back.
+    // The newer change may be this instance's own write. Wait for that to finish rather than read it back.
     if (replica.revision < head) await exclusively(() => Promise.resolve());
     while (replica.revision < head) {
       const from = replica.revision;

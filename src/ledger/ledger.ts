@@ -30,7 +30,7 @@ export interface LedgerOptions {
   hooks: WriteHooks;
 }
 
-/** The one way to the store: it numbers every write, and keeps the engine current. */
+/** All reads and writes of the store go through here. It numbers each write and keeps the engine current. */
 export class Ledger {
   readonly engine: Engine;
   readonly cached: CachedDocuments;

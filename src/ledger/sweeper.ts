@@ -5,7 +5,7 @@ import type { Ledger } from './ledger';
 const EVERY_MS = 1_000;
 const RULES_PER_SWEEP = 10_000;
 
-/** Removes expired rules in an ordinary change. Checks never wait for this: they judge expiry. */
+/** Removes expired rules in an ordinary change. Checks do not depend on this: they test expiry themselves. */
 export async function sweep(ledger: Ledger, clock: Clock): Promise<void> {
   const [first] = ledger.engine.rules.expiredAt(clock());
   if (!first) return;

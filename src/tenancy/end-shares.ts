@@ -25,8 +25,9 @@ function removeShares(
 }
 
 /**
- * Removes the shares of each user whose last membership in an org the delta ends, those from partners
- * too. One whose memberships had all expired has left already, even if the delta takes them back in.
+ * Removes the shares of each user whose last membership in an org ends with this write, including the
+ * shares that partners gave them. A user whose memberships had all expired counts as having left, even
+ * if this write adds them again.
  */
 export async function endSharesOfLeavers(ending: Ending, delta: Delta): Promise<void> {
   const { before, after } = ending;

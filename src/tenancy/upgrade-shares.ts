@@ -30,7 +30,7 @@ async function unattributedShares(engine: Engine): Promise<Share[]> {
   const found: Share[] = [];
   await inSlices(engine.rules.find({ kind: 'permission', source: SOURCE.assets }), (rule) => {
     const needed = rule.partner === undefined && membershipBehind(rule);
-    // At the beginning of time, a membership that has expired and awaits the sweeper counts too.
+    // Asking at `-Infinity` also counts memberships that have expired but have not been swept.
     if (needed && !engine.isMember(needed.user, needed.org, -Infinity)) found.push(rule);
   });
   return found;
@@ -40,7 +40,7 @@ interface Origin {
   host: string;
   /** The partners that the share may have come through, and that its holder has not left since. */
   homes: string[];
-  /** Its holder belonged nowhere, and had it by creating the asset. It rests on no membership. */
+  /** Its holder created the asset without being a member anywhere, so it depends on no membership. */
   standsAlone?: boolean;
 }
 

@@ -2,7 +2,7 @@ import { getOrInsert, groupBy } from '../../core/collections';
 import { inSlices, pacer } from '../../core/slices';
 import { ANY, OWN, SEPARATOR, type Delta } from '../../policy/rule';
 import type { Engine, Question } from '../engine';
-import { accessKey, cellsOf, type AccessEntry } from './access-entry';
+import { accessKey, entriesOf, type AccessEntry } from './access-entry';
 import { Affected } from './affected';
 import { BothSides } from './both-sides';
 import { Budget, LOOK_UP } from './budget';
@@ -22,24 +22,24 @@ export type Direction = 'gained' | 'lost';
 
 type Shift = Direction | 'same';
 
-/** How a cell shifts for someone who does not own the object, and for someone who does. */
-type Verdict = readonly [plain: Shift, owned: Shift];
+/** How an entry shifts for someone who does not own the object, and for someone who does. */
+type Shifts = readonly [plain: Shift, owned: Shift];
 
 async function report(
   person: Person,
-  verdicts: [AccessEntry, Verdict][],
+  shifted: [AccessEntry, Shifts][],
   visit: (direction: Direction, access: Access) => void,
 ): Promise<void> {
   const { user, org } = person;
-  let alike: Map<string, [AccessEntry, Verdict][]> | undefined;
+  let alike: Map<string, [AccessEntry, Shifts][]> | undefined;
   const kindOf = ({ type, action }: AccessEntry) => type + SEPARATOR + action;
   const exceptions = (entry: AccessEntry, side: 0 | 1, shift: Shift): Pick<Access, 'except'> => {
     if (entry.id !== ANY) return {};
-    const others = (alike ??= groupBy(verdicts, ([each]) => kindOf(each))).get(kindOf(entry)) ?? [];
-    const except = others.filter(([, verdict]) => verdict[side] !== shift).map(([{ id }]) => id);
+    const others = (alike ??= groupBy(shifted, ([each]) => kindOf(each))).get(kindOf(entry)) ?? [];
+    const except = others.filter(([, shifts]) => shifts[side] !== shift).map(([{ id }]) => id);
     return except.length > 0 ? { except: except.sort() } : {};
   };
-  await inSlices(verdicts, ([entry, [plain, owned]]) => {
+  await inSlices(shifted, ([entry, [plain, owned]]) => {
     if (plain !== 'same') visit(plain, { user, org, ...entry, ...exceptions(entry, 0, plain) });
     if (owned === 'same' || owned === plain) return;
     const which = entry.id === ANY ? { id: OWN } : { if_owner: true as const };
@@ -72,37 +72,37 @@ export async function visitAccessChanges(
   };
 
   for (const org of [...affected.usersByOrg.keys()].sort()) {
-    const likes = new Map<string, string[]>();
+    const usersByGroups = new Map<string, string[]>();
     await inSlices([...(affected.usersByOrg.get(org) ?? [])].sort(), (user) => {
-      getOrInsert(likes, new Person(sides, user, org).likeness(), () => []).push(user);
+      getOrInsert(usersByGroups, new Person(sides, user, org).groupsKey(), () => []).push(user);
     });
-    for (const users of likes.values()) {
+    for (const users of usersByGroups.values()) {
       // A thousand holders of one role then cost little more than one.
-      const shared = new Map<string, Verdict>();
+      const shared = new Map<string, Shifts>();
       for (const user of users) {
         const person = new Person(sides, user, org);
         const mayOwn = person.mayOwn();
         const particular = users.length > 1 ? person.particularIds() : undefined;
         await pause();
-        const decide = (entry: AccessEntry): Verdict => {
+        const decide = (entry: AccessEntry): Shifts => {
           const plain = shiftOf(person.question(entry, false));
           return [plain, mayOwn ? shiftOf(person.question(entry, true)) : plain];
         };
         const changed = affected.permissionsFor(user, org, person.subjects);
         await pause();
-        const verdicts: [AccessEntry, Verdict][] = [];
+        const shifted: [AccessEntry, Shifts][] = [];
         await inSlices(
-          cellsOf(sides, changed, () => person.permissions()),
+          entriesOf(sides, changed, () => person.permissions()),
           (entry) => {
             budget.spend(LOOK_UP);
             const isCommon = particular && !particular.has(entry.id);
-            verdicts.push([
+            shifted.push([
               entry,
               isCommon ? getOrInsert(shared, accessKey(entry), () => decide(entry)) : decide(entry),
             ]);
           },
         );
-        await report(person, verdicts, visit);
+        await report(person, shifted, visit);
         await pause();
       }
     }

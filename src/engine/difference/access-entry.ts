@@ -17,7 +17,7 @@ export function accessKey({ type, id, action }: AccessEntry): string {
   return type + SEPARATOR + id + SEPARATOR + action;
 }
 
-/** The widest cells that a permission speaks of: one for each of its plain actions. */
+/** The widest entries that a permission covers: one for each of its plain actions. */
 export function widestEntries(sides: BothSides, { type, id, action }: Permission): AccessEntry[] {
   return sides.actionsOf(action).map((each) => ({ type, id: id === OWN ? ANY : id, action: each }));
 }
@@ -26,7 +26,7 @@ function narrower(a: string, b: string): string | undefined {
   return covers(a, b) ? b : covers(b, a) ? a : undefined;
 }
 
-/** What some denies speak of, filed so that those which bear on a cell are quickly found. */
+/** The entries that some denies cover, indexed by id. */
 export class DeniedEntries {
   private readonly all: AccessEntry[];
   private readonly byId: Map<string, AccessEntry[]>;
@@ -36,7 +36,7 @@ export class DeniedEntries {
     this.byId = groupBy(this.all, ({ id }) => id);
   }
 
-  /** For each deny that overlaps the cell, the widest cell that lies within both. */
+  /** For each deny that overlaps the entry, the widest entry that lies within both. */
   overlaps(entry: AccessEntry): AccessEntry[] {
     if (this.all.length === 0) return [];
     const near =
@@ -50,8 +50,8 @@ export class DeniedEntries {
   }
 }
 
-/** The distinct cells that some permissions speak of. `naming` gives all of the user's rules. */
-export function* cellsOf(
+/** The distinct entries that some permissions cover. `naming` gives all of the user's rules. */
+export function* entriesOf(
   sides: BothSides,
   permissions: Iterable<Permission>,
   naming: () => readonly Permission[],
@@ -78,7 +78,10 @@ export function* cellsOf(
       for (const id of rule.id === ANY || rule.id === OWN ? namesOn(type, 'id') : [rule.id]) {
         for (const action of actions) {
           const entry = { type, id, action };
-          if (seen.size < seen.add(accessKey(entry)).size) yield entry;
+          const key = accessKey(entry);
+          if (seen.has(key)) continue;
+          seen.add(key);
+          yield entry;
         }
       }
     }

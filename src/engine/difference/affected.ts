@@ -10,7 +10,7 @@ function keyOf(org: string, subject: string): string {
   return org + SEPARATOR + subject;
 }
 
-/** Whose access a change may touch, and by which permissions. It errs towards too many. */
+/** Whose access a change may touch, and by which permissions. It may include some whose access stays the same. */
 export class Affected {
   /** The user `*` is anyone whom no rule names, and the org `*` any org that none does. */
   readonly usersByOrg = new Map<string, Set<string>>();
@@ -27,7 +27,7 @@ export class Affected {
       else if (rule.kind === 'membership') affected.noteMembership(rule);
       else bundlesChanged = true;
     });
-    if (bundlesChanged) await affected.noteMeanings();
+    if (bundlesChanged) await affected.noteBundleChanges();
     return affected;
   }
 
@@ -69,7 +69,7 @@ export class Affected {
     }
   }
 
-  private async noteMeanings(): Promise<void> {
+  private async noteBundleChanges(): Promise<void> {
     const { before, after } = this.sides;
     const differs = (action: string) =>
       before.actionsOf(action).join(SEPARATOR) !== after.actionsOf(action).join(SEPARATOR);

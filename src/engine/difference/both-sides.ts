@@ -12,7 +12,7 @@ import { reach } from '../indexed/reach';
  */
 export class BothSides {
   private readonly kept = new Map<string, Sourced<Permission>[]>();
-  private readonly meanings = new Map<string, string[]>();
+  private readonly expansions = new Map<string, string[]>();
   private readonly readActions: readonly string[];
 
   constructor(
@@ -31,7 +31,7 @@ export class BothSides {
   }
 
   actionsOf(action: string): string[] {
-    return getOrInsert(this.meanings, action, () => [
+    return getOrInsert(this.expansions, action, () => [
       ...new Set([...this.before.actionsOf(action), ...this.after.actionsOf(action)]),
     ]);
   }
@@ -64,7 +64,7 @@ export class BothSides {
     } else yield* this.below(subject, org);
   }
 
-  /** Every subject that a user may stand for in an org, containers apart. */
+  /** Every subject that a user may stand for in an org, except containers. */
   subjectsOf(user: string, org: string): Set<string> {
     const subjects = this.above(userSubject(user), org);
     if (subjects.size > 1) subjects.add(STANDING.members);
@@ -84,7 +84,7 @@ export class BothSides {
     return this.heldBy(subject, org).filter(({ effect }) => effect === 'allow');
   }
 
-  /** Those that bind a subject in an org before the change. */
+  /** The denies that apply to a subject in an org before the change. */
   deniesOf(subject: string, org: string): Sourced<Permission>[] {
     return [org, ANY].flatMap((of) => [...this.before.rules.deniesOf(subject, of)]);
   }
@@ -96,7 +96,7 @@ export class BothSides {
     return onOwn.some((rule) => rule.subject === subject);
   }
 
-  /** The permissions of containers that the given ones may open or shut, at any depth. */
+  /** The permissions held by each container, at any depth, whose `read` the given ones allow or deny. */
   passedOnBy(permissions: readonly Permission[], org: string): Sourced<Permission>[] {
     const passed = new Map<string, Sourced<Permission>>();
     const done = new Set<string>();
@@ -104,7 +104,7 @@ export class BothSides {
     for (const container of Object.keys(CONTAINS)) {
       for (const { type, id, action } of [...permissions, ...passed.values()]) {
         const subject = `${container}:${id}`;
-        if (!covers(type, container) || done.has(subject) || !this.speaksOfRead(action)) continue;
+        if (!covers(type, container) || done.has(subject) || !this.coversRead(action)) continue;
         done.add(subject);
         const grants = id === ANY ? this.heldByEvery(container, org) : this.heldBy(subject, org);
         for (const grant of grants) passed.set(ruleKey(grant), grant);
@@ -113,7 +113,7 @@ export class BothSides {
     return [...passed.values()];
   }
 
-  private speaksOfRead(action: string): boolean {
+  private coversRead(action: string): boolean {
     return action === ANY || this.actionsOf(action).some((each) => this.readActions.includes(each));
   }
 

@@ -1,6 +1,6 @@
 import { Problem } from '../../core/errors';
 
-/** Going over a cell whose answer is known costs about this much of a decision. */
+/** Going over an entry whose answer is known costs about this much of a decision. */
 export const LOOK_UP = 0.1;
 
 /** Bounds the work on one change, since the instance's other writes wait for it. */

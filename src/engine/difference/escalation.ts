@@ -16,15 +16,15 @@ import { Person } from './person';
 //
 // 1. `Openings` takes from the change the allows that someone may newly get and the denies that
 //    someone may lose. A change with neither ends here.
-// 2. `Giver.gapsIn` keeps the few cells of those rules that the giver may lack. An ordinary admin's
+// 2. `Grantor.gapsIn` keeps the few entries of those rules that the grantor may lack. An ordinary admin's
 //    change ends here, without a look at anyone else.
-// 3. For each such cell, the engine forecasts the access of those who hold the rule: one person for
+// 3. For each such entry, the engine forecasts the access of those who hold the rule: one person for
 //    each distinct set of groups, and whoever has a rule of their own on that object.
 
 /** Something that would be given by one who does not hold it. */
 export interface Escalation {
   gives: AccessEntry | 'membership';
-  /** The giver holds it now, but not for as long. */
+  /** The grantor holds it now, but not for as long. */
   later: boolean;
 }
 
@@ -52,8 +52,8 @@ interface Grantee {
   timelines?: [before: Timeline, after: Timeline];
 }
 
-/** Takers with the same groups, filed by the objects on which their own rules may set them apart. */
-class Alike {
+/** Grantees with the same groups, indexed by the ids on which their own rules make them differ. */
+class SameGroups {
   private readonly ordinary: Grantee[] = [];
   private readonly byId = new Map<string, Grantee[]>();
   private readonly onAnyId: Grantee[] = [];
@@ -64,14 +64,14 @@ class Alike {
       getOrInsert(this.byId, id, () => []).push(grantee);
   }
 
-  /** Enough of them to show every way in which one of them can fare on an id. */
-  witnessesOn(id: string): Grantee[] {
+  /** One who has no rule of their own on the id, and everyone who may have. The rest are like the first. */
+  representativesOn(id: string): Grantee[] {
     const typical = this.ordinary.find(({ particularIds }) => !particularIds?.has(id));
     return [...(typical ? [typical] : []), ...(this.byId.get(id) ?? []), ...this.onAnyId];
   }
 }
 
-class Vetting {
+class EscalationCheck {
   private readonly grantor: Grantor;
   private readonly grantees = new Map<string, Grantee>();
   private readonly budget = new Budget(
@@ -100,7 +100,7 @@ class Vetting {
     return this.ofAllows(holders, [...rules, ...this.sides.passedOnBy(rules, this.org)]);
   }
 
-  /** A deny that is lifted gives whatever its holders' allows say within it. */
+  /** Lifting a deny gives its holders whatever they are allowed within what it covered. */
   async ofLiftedDenies({ holders, rules }: Opening): Promise<Escalation | undefined> {
     const { sides, org, grantor } = this;
     const ofItems = await this.ofAllows(holders, sides.passedOnBy(rules, org));
@@ -127,7 +127,7 @@ class Vetting {
     return undefined;
   }
 
-  /** What the holders gain by some allows: in all that those speak of, or just where denies are lifted. */
+  /** Checks what the holders gain from some allows. With `lifted`, only where those denies applied. */
   private async ofAllows(
     holders: ReadonlySet<string>,
     allows: readonly Sourced<Permission>[],
@@ -167,23 +167,25 @@ class Vetting {
     );
   }
 
-  /** The giver may give these cells until `from`, so memberships that end by then set nobody apart. */
+  /** The grantor lacks these entries only from `from` on, so memberships that end earlier are ignored. */
   private async ofOthers(
     holders: ReadonlySet<string>,
     entries: readonly AccessEntry[],
     from: number,
   ): Promise<Escalation | undefined> {
     if (entries.length === 0) return undefined;
-    const classes = new Map<string, Alike>();
+    const classes = new Map<string, SameGroups>();
     await inSlices(this.usersOf(holders), (user) => {
       if (user === this.grantor.user) return;
       const grantee = this.grantee(user);
-      getOrInsert(classes, grantee.person.likeness(from), () => new Alike()).add(grantee);
+      getOrInsert(classes, grantee.person.groupsKey(from), () => new SameGroups()).add(grantee);
     });
     for (const entry of entries) {
-      const witnesses = [...classes.values()].flatMap((alike) => alike.witnessesOn(entry.id));
-      for (const [index, grantee] of witnesses.entries()) {
-        // The first is free, so that no number of shares puts a change to one person past the limit.
+      const representatives = [...classes.values()].flatMap((alike) =>
+        alike.representativesOn(entry.id),
+      );
+      for (const [index, grantee] of representatives.entries()) {
+        // The first costs no budget, so a change to one person never fails however many shares they have.
         if (index > 0) this.budget.spend(1);
         const found = this.ofEntry(grantee, entry);
         if (found) return found;
@@ -255,15 +257,15 @@ export async function escalationByChange(
   const openings = await Openings.of(sides, delta, org, now);
   if (openings.areNone) return undefined;
 
-  const vetting = new Vetting(sides, org, now, author);
+  const check = new EscalationCheck(sides, org, now, author);
   let found: Escalation | undefined;
-  for (const opening of openings.newAllows) found ??= await vetting.ofNewAllows(opening);
-  for (const opening of openings.liftedDenies) found ??= await vetting.ofLiftedDenies(opening);
-  for (const user of openings.joiners) found ??= vetting.ofJoiner(user);
+  for (const opening of openings.newAllows) found ??= await check.ofNewAllows(opening);
+  for (const opening of openings.liftedDenies) found ??= await check.ofLiftedDenies(opening);
+  for (const user of openings.joiners) found ??= check.ofJoiner(user);
   return found;
 }
 
-/** Something that some allows speak of, while they last, that the author does not hold then. */
+/** Something that some allows cover, while they last, that the author does not hold then. */
 export async function escalationByAllows(
   { before, org, now }: Omit<VettedChange, 'after' | 'delta'>,
   allows: readonly Sourced<Permission>[],

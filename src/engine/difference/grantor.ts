@@ -13,7 +13,7 @@ export interface Way {
   ignorePublicGrants: boolean;
 }
 
-/** Public links count for nobody as a thing to give, since a rule of one's own would outlast them. */
+/** Each is compared separately: access through a public link may not be turned into a rule, which would outlast the link. */
 export const WAYS: readonly Way[] = [
   { asOwner: false, ignorePublicGrants: true },
   { asOwner: false, ignorePublicGrants: false },
@@ -42,7 +42,7 @@ export class Grantor {
   private readonly administers: Period;
   private readonly timeline: Timeline;
   private readonly denies: DeniedEntries;
-  private readonly heldForGood = new Map<string, boolean>();
+  private readonly heldForever = new Map<string, boolean>();
 
   constructor(
     private readonly sides: BothSides,
@@ -73,17 +73,17 @@ export class Grantor {
   }
 
   /**
-   * Where within a cell they may lack the action at some time: the cell itself, and its overlap with
-   * each of their denies. Whatever narrower cell they lack, they lack one of these that contains it.
+   * Where within an entry they may lack the action at some time: the entry itself, and its overlap with
+   * each of their denies. Whatever narrower entry they lack, they lack one of these that contains it.
    */
   gapsIn(entry: AccessEntry): AccessEntry[] {
-    const isHeld = this.holdsForGood({ ...entry, id: ANY }) || this.holdsForGood(entry);
+    const isHeld = this.holdsForever({ ...entry, id: ANY }) || this.holdsForever(entry);
     return [...(isHeld ? [] : [entry]), ...this.denies.overlaps(entry)];
   }
 
   /**
-   * When what an allow gives to another person is not the giver's gift. `wasDenied` is when a deny
-   * would have kept that person from the cell, but for the change.
+   * When the grantor may pass on an allow without holding it: the exceptions for ownership and for group
+   * shares. `wasDenied` is when a deny would have kept the grantee from the entry, but for the change.
    */
   excusedFrom(rule: Sourced<Permission>, entry: AccessEntry, wasDenied: Period): Period {
     if (isOwnership(rule)) return this.sides.before.rules.get(rule) === rule ? this.always : NEVER;
@@ -100,9 +100,9 @@ export class Grantor {
     return this.timeline.forecast({ type, id, owner: this.user }, action).denied;
   }
 
-  /** Leaving aside their denies on `@own`, which are among the overlaps. */
-  private holdsForGood(entry: AccessEntry): boolean {
-    return getOrInsert(this.heldForGood, accessKey(entry), () =>
+  /** Ignores their denies on `@own`, which `gapsIn` adds as overlaps. */
+  private holdsForever(entry: AccessEntry): boolean {
+    return getOrInsert(this.heldForever, accessKey(entry), () =>
       isNever(
         without(this.always, this.holds(entry, { asOwner: false, ignorePublicGrants: true })),
       ),

@@ -5,7 +5,7 @@ import { endOf, type Delta, type Permission, type Rule, type Sourced } from '../
 import { nameIn, prefixOf, STANDING, userSubject } from '../../policy/subject';
 import type { BothSides } from './both-sides';
 
-/** Permissions by which those who stand for one of the holders may gain something. */
+/** Some permissions through which the users behind some subjects may gain access. */
 export interface Opening {
   holders: ReadonlySet<string>;
   /** Allows that may be new to them or last longer, or else denies that may end sooner. */

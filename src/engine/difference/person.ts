@@ -29,8 +29,8 @@ export class Person {
       : held);
   }
 
-  /** From a moment on, people with the same likeness differ only by the permissions that name them. */
-  likeness(from = -Infinity): string {
+  /** Equal for users with the same memberships from that moment on. Only their own permissions differ. */
+  groupsKey(from = -Infinity): string {
     const { sides, org, user } = this;
     const filter = { kind: 'membership', org, subject: userSubject(user) } as const;
     const groupsOn = ({ rules }: Engine) =>
@@ -41,7 +41,7 @@ export class Person {
     return JSON.stringify([sides.before, sides.after].map(groupsOn));
   }
 
-  /** The ids on which the permissions that name them bear; nothing when they may bear on any. */
+  /** The ids that their own permissions affect, or `undefined` if a wildcard makes that any id. */
   particularIds(): Set<string> | undefined {
     const { sides, org, user } = this;
     const own = sides.heldBy(userSubject(user), org);

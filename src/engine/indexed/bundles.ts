@@ -1,43 +1,43 @@
 import type { Graph } from '../../policy/conflicts';
 import { ANY } from '../../policy/rule';
 import { policyGraph } from '../memory/policy-graph';
-import type { Tally, View } from '../memory/rule-memory';
+import type { Counters, View } from '../memory/rule-memory';
 import { reach } from './reach';
 
-/** What the bundles make of one action. */
-export interface Meaning {
+/** One action or bundle, followed through the bundles in both directions. */
+export interface Expansion {
   /** Its plain actions, sorted; for a plain action, itself. */
   readonly actions: readonly string[];
-  /** What a rule may name to speak of it: itself, a bundle that includes it, or `*`. */
+  /** The actions by which a rule can cover it: itself, a bundle that includes it, or `*`. */
   readonly namedBy: ReadonlySet<string>;
   readonly namedByList: readonly string[];
 }
 
-/** Callers choose the actions that are asked about, so only this many meanings are kept. */
-const MEANINGS_KEPT = 1024;
+/** Callers choose the actions that are asked about, so the cache must be bounded. */
+const EXPANSIONS_KEPT = 1024;
 
-/** The bundles of a view. Every decision needs them and they seldom change, so walks are kept. */
+/** The bundles of a view. Every decision needs them and they seldom change, so expansions are cached. */
 export class Bundles {
   private readonly graph: Graph;
-  private readonly meanings = new Map<string, Meaning>();
-  private tally: Tally | undefined;
+  private readonly expansions = new Map<string, Expansion>();
+  private counters: Counters | undefined;
   private edits = 0;
 
   constructor(private readonly view: View) {
     this.graph = policyGraph(view).bundles;
   }
 
-  meaningOf(action: string): Meaning {
-    const tally = this.view.memory.tally[this.view.side()];
-    if (tally !== this.tally || tally.bundleEdits !== this.edits) {
-      this.meanings.clear();
-      this.tally = tally;
-      this.edits = tally.bundleEdits;
+  expand(action: string): Expansion {
+    const counters = this.view.memory.counters[this.view.side()];
+    if (counters !== this.counters || counters.bundleEdits !== this.edits) {
+      this.expansions.clear();
+      this.counters = counters;
+      this.edits = counters.bundleEdits;
     }
-    return this.meanings.get(action) ?? this.workOut(action);
+    return this.expansions.get(action) ?? this.compute(action);
   }
 
-  private workOut(action: string): Meaning {
+  private compute(action: string): Expansion {
     const along = (direction: keyof Graph): Set<string> =>
       reach(action, (name, reached) => {
         for (const other of this.graph[direction](name)) reached.add(other);
@@ -47,13 +47,13 @@ export class Bundles {
       return included === undefined;
     };
     const namedBy = along('previous').add(ANY);
-    const meaning = {
+    const expansion = {
       actions: Object.freeze([...along('next')].filter(isPlain).sort()),
       namedBy,
       namedByList: [...namedBy],
     };
-    if (this.meanings.size === MEANINGS_KEPT) this.meanings.clear();
-    this.meanings.set(action, meaning);
-    return meaning;
+    if (this.expansions.size === EXPANSIONS_KEPT) this.expansions.clear();
+    this.expansions.set(action, expansion);
+    return expansion;
   }
 }

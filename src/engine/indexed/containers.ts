@@ -14,11 +14,11 @@ const SHARES_PER_TRY = 4;
 
 /**
  * The live permissions that containers of one type hold on an item, leaving out only containers
- * that the asker cannot read. It starts from the item's containers or from the asker's, whichever
+ * that the principal cannot read. It starts from the item's containers or from the principal's, whichever
  * are fewer, so an item that is in thousands costs little more than any other. With `'ever'`, it
- * also gives those of containers that the asker can read once a deny has expired.
+ * also gives those of containers that the principal can read once a deny has expired.
  */
-export function* grantsWorthTrying(
+export function* candidateGrants(
   principal: Principal,
   container: ContainerType,
   type: string,
@@ -55,13 +55,13 @@ export function* grantsWorthTrying(
   }
 }
 
-/** The rules on reading every container of a type. Should `read` be a bundle, any part will do. */
+/** The rules on reading every container of a type. If `read` is a bundle, all of its actions are needed, so the first is enough to narrow the search. */
 function onEvery(principal: Principal, type: ContainerType): Candidates {
-  const [action = READ] = principal.bundles.meaningOf(READ).actions;
+  const [action = READ] = principal.bundles.expand(READ).actions;
   return principal.candidates({ type, ignorePublicGrants: true }, action);
 }
 
-/** Each named container that the asker might read, with `undefined` for a step that found none. */
+/** Each named container that the principal might read, with `undefined` for a step that found none. */
 function* sharedWith(principal: Principal, type: ContainerType): Generator<string | undefined> {
   const { org, indexes } = principal;
   const subjects = [...principal.groups, STANDING.members];

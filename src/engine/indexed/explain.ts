@@ -2,13 +2,13 @@ import { INHERITED } from '../../policy/containers';
 import type { Permission, Sourced } from '../../policy/rule';
 import { subjectOf } from '../decision';
 import type { Match, Question } from '../engine';
-import { CONTAINER_TYPES, grantsWorthTrying } from './containers';
+import { candidateGrants, CONTAINER_TYPES } from './containers';
 import type { Principal } from './principal';
 
-/** The permission by which the asker may read a container, if they may. */
-type Opener = (type: string, id: string) => Sourced<Permission> | undefined;
+/** The permission by which the principal may read a container, if they may. */
+type ReadRuleOf = (type: string, id: string) => Sourced<Permission> | undefined;
 
-/** The shortest chain of subjects from the asker to each of their teams, roles and standings. */
+/** The shortest chain of subjects from the principal to each of their teams, roles and standings. */
 export function chainsOf(principal: Principal): Map<string, string[]> {
   const start = subjectOf(principal.user);
   const chains = new Map([[start, [start]]]);
@@ -23,35 +23,38 @@ export function chainsOf(principal: Principal): Map<string, string[]> {
   return chains;
 }
 
-/** Every permission that matches one plain action, with the way from the asker to its subject. */
+/** Every permission that matches one plain action, with the way from the principal to its subject. */
 export function matchesOf(
   principal: Principal,
   question: Question,
   action: string,
-  openerOf: Opener,
+  readRuleOf: ReadRuleOf,
 ): Match[] {
   const { denies, allows } = principal.candidates(question, action);
   const { type, id } = question;
-  const opener = (subject: string): Sourced<Permission> | undefined => {
+  const readRule = (subject: string): Sourced<Permission> | undefined => {
     const [container = '', ...holder] = subject.split(':');
     const isContainer = CONTAINER_TYPES.some((each) => each === container);
-    return isContainer ? openerOf(container, holder.join(':')) : undefined;
+    return isContainer ? readRuleOf(container, holder.join(':')) : undefined;
   };
 
   const rules = [...denies, ...allows];
   if (
     id !== undefined &&
     principal.isMember &&
-    principal.bundles.meaningOf(action).namedBy.has(INHERITED)
+    principal.bundles.expand(action).namedBy.has(INHERITED)
   ) {
     for (const container of CONTAINER_TYPES) {
-      for (const grant of grantsWorthTrying(principal, container, type, id))
-        if (opener(grant.subject)) rules.push(grant);
+      for (const grant of candidateGrants(principal, container, type, id))
+        if (readRule(grant.subject)) rules.push(grant);
     }
   }
 
   const chains = chainsOf(principal);
   const via = (subject: string): string[] =>
-    chains.get(subject) ?? [...via(opener(subject)?.subject ?? subjectOf(principal.user)), subject];
+    chains.get(subject) ?? [
+      ...via(readRule(subject)?.subject ?? subjectOf(principal.user)),
+      subject,
+    ];
   return rules.map((rule) => ({ rule, via: via(rule.subject) }));
 }

@@ -5,16 +5,16 @@ import { ANY, type Permission, type Sourced } from '../../policy/rule';
 import { BaseEngine } from '../base-engine';
 import { decideEach, DENIED, GRANTED, NO_RULE, READ, requestOf } from '../decision';
 import type { Decision, Lists, Match, Question } from '../engine';
-import type { Tally } from '../memory/rule-memory';
+import type { Counters } from '../memory/rule-memory';
 import { rowOf } from '../rule-enforcer';
 import { Bundles } from './bundles';
-import { CONTAINER_TYPES, grantsWorthTrying } from './containers';
+import { candidateGrants, CONTAINER_TYPES } from './containers';
 import { chainsOf, matchesOf } from './explain';
 import { permissionsOnType } from './on-type';
 import { Principal } from './principal';
 import { IndexedTimeline } from './timeline';
 
-/** Answers Casbin's `g` or `g2` from a set that our own graph gave for the present request. */
+/** A role manager that answers Casbin's `g` or `g2` from a set which the index has already computed. */
 class KnownLinks extends DefaultRoleManager {
   names: ReadonlySet<string> = new Set();
 
@@ -28,11 +28,11 @@ class KnownLinks extends DefaultRoleManager {
   }
 }
 
-/** Picks from the index the few rules that could match, and has Casbin judge those. */
+/** Picks from the index the few rules that could match, and has Casbin decide on those. */
 export class IndexedEngine extends BaseEngine {
   private readonly bundles = new Bundles(this.view);
   private readonly roles = { g: new KnownLinks('to'), g2: new KnownLinks('from') };
-  private latest: { principal: Principal; tally: Tally; edits: number } | undefined;
+  private latest: { principal: Principal; counters: Counters; edits: number } | undefined;
 
   readonly isStandard = true;
 
@@ -48,7 +48,7 @@ export class IndexedEngine extends BaseEngine {
     },
     explain: (question, at = this.clock()) => {
       const principal = this.principal(question.user, question.org, at);
-      const openerOf = (type: string, id: string) => {
+      const readRuleOf = (type: string, id: string) => {
         const opening = {
           ...question,
           action: READ,
@@ -64,7 +64,7 @@ export class IndexedEngine extends BaseEngine {
           : undefined;
       };
       const all = this.actionsOf(question.action).flatMap((action) =>
-        matchesOf(principal, question, action, openerOf),
+        matchesOf(principal, question, action, readRuleOf),
       );
       const matches = [...new Map(all.map((match) => [match.rule, match])).values()];
       const isAllow = ({ rule }: Match) => Number(rule.effect === 'allow');
@@ -90,18 +90,18 @@ export class IndexedEngine extends BaseEngine {
   }
 
   actionsOf(action: string): readonly string[] {
-    return this.bundles.meaningOf(action).actions;
+    return this.bundles.expand(action).actions;
   }
 
-  /** A batch mostly asks about one user at one moment, and so walks their memberships once. */
+  /** Reuses the last principal if it can: a batch mostly asks about one user at one moment. */
   private principal(user: string | undefined, org: string, at: number): Principal {
-    const tally = this.view.memory.tally[this.view.side()];
-    if (this.latest?.tally === tally && this.latest.edits === tally.edits) {
+    const counters = this.view.memory.counters[this.view.side()];
+    if (this.latest?.counters === counters && this.latest.edits === counters.edits) {
       const { principal } = this.latest;
       if (principal.at === at && principal.user === user && principal.org === org) return principal;
     }
     const principal = new Principal(this.view, this.bundles, user, org, at);
-    this.latest = { principal, tally, edits: tally.edits };
+    this.latest = { principal, counters, edits: counters.edits };
     return principal;
   }
 
@@ -121,7 +121,7 @@ export class IndexedEngine extends BaseEngine {
   ): Sourced<Permission> | undefined {
     const { denies: rules, allows } = principal.candidates(question, action);
     const also = principal.standings(question);
-    // Casbin stops at a deny but tries every allow, so it gets all of the first and one of these.
+    // Casbin would evaluate every allow, though one is enough. So it gets all the denies and one allow.
     if (allows[0]) {
       rules.push(allows[0]);
     } else if (rules.length === 0) {
@@ -133,7 +133,7 @@ export class IndexedEngine extends BaseEngine {
 
     const rows = rules.map(rowOf);
     this.roles.g.names = principal.groups;
-    this.roles.g2.names = this.bundles.meaningOf(action).namedBy;
+    this.roles.g2.names = this.bundles.expand(action).namedBy;
     const [allowed, row] = this.ruleEnforcer.enforceOn(
       requestOf(question, action, also),
       rows,
@@ -149,17 +149,17 @@ export class IndexedEngine extends BaseEngine {
       .allowed;
   }
 
-  /** A permission on the object that is held by a container for which the asker stands. */
+  /** A permission on the object that is held by a container for which the principal stands. */
   private inheritedGrant(
     principal: Principal,
     { org, type, id }: Question,
     action: string,
   ): Sourced<Permission> | undefined {
     if (id === undefined || !principal.isMember) return undefined;
-    if (!this.bundles.meaningOf(action).namedBy.has(INHERITED)) return undefined;
+    if (!this.bundles.expand(action).namedBy.has(INHERITED)) return undefined;
     for (const container of CONTAINER_TYPES) {
       if (principal.indexes.inherited[container].width([org, type, id]) === 0) continue;
-      for (const grant of grantsWorthTrying(principal, container, type, id)) {
+      for (const grant of candidateGrants(principal, container, type, id)) {
         const holder = grant.subject.slice(container.length + 1);
         if (this.standsFor(principal, container, holder)) return grant;
       }

@@ -4,7 +4,7 @@ import { covers, isPublic, READ } from '../decision';
 import { CONTAINER_TYPES } from './containers';
 import type { Principal } from './principal';
 
-/** Whether the asker stands for a container. */
+/** Whether the principal stands for a container. */
 type StandsFor = (type: ContainerType, id: string) => boolean;
 
 export interface OnType {
@@ -36,7 +36,7 @@ function* inherited(
 ): Generator<Permission> {
   const { org, indexes } = principal;
   if (indexes.inherited[container].width([org, type]) === 0) return;
-  const [action = READ] = principal.bundles.meaningOf(READ).actions;
+  const [action = READ] = principal.bundles.expand(READ).actions;
   const onContainers = { type: container, action, ignorePublicGrants: true };
 
   const holders = new Set<string>();
@@ -58,13 +58,13 @@ function* inherited(
   }
 }
 
-/** Every live permission that speaks of the asker, a plain action and any object of a type. */
+/** Every live permission that applies to the principal, for a plain action, on any object of a type. */
 export function* permissionsOnType(
   principal: Principal,
   { type, action, ignorePublicGrants }: OnType,
   standsFor: StandsFor,
 ): Generator<Permission> {
-  const { namedBy } = principal.bundles.meaningOf(action);
+  const { namedBy } = principal.bundles.expand(action);
   for (const subject of new Set([...principal.groups, ...principal.standings({ type })])) {
     const deniesOnly = ignorePublicGrants && isPublic(subject);
     for (const rule of heldBy(principal, subject, type)) {

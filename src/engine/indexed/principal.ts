@@ -84,7 +84,7 @@ export class Principal {
     });
   }
 
-  /** The standings that hold, containers apart. */
+  /** The standings that the principal has, not counting containers. */
   standings({ link }: Target): string[] {
     const standings: string[] = [STANDING.anyone];
     if (this.isMember) standings.push(STANDING.members);
@@ -92,14 +92,14 @@ export class Principal {
     return standings;
   }
 
-  /** The live permissions that speak of a plain action on the target, containers' apart. */
+  /** The permissions in force that match a plain action on the target, except those held by containers. */
   candidates(target: Target, action: string): Candidates {
     const { org, groups } = this;
     const { type, id, ignorePublicGrants } = target;
     const ids = id === undefined ? [ANY] : [id, ANY];
     if (this.user !== undefined && target.owner === this.user) ids.push(OWN);
     const standings = this.standings(target);
-    const { namedBy, namedByList } = this.bundles.meaningOf(action);
+    const { namedBy, namedByList } = this.bundles.expand(action);
 
     const found: Candidates = { denies: [], allows: [] };
     // A visitor's own subject is `anyone`, which is among the standings.
@@ -107,7 +107,7 @@ export class Principal {
     const choices = [[org, ANY], [type, ANY], ids, subjects, namedByList];
     this.indexes.byObject.visit(choices, (entry, matched) => {
       const { rule } = entry;
-      // The action comes first: there are few, so unlike a subject it is in the processor's cache.
+      // Test the action first: there are few actions, so it is probably in the CPU's cache.
       const applies =
         namedBy.has(rule.action) &&
         (groups.has(rule.subject) || standings.includes(rule.subject)) &&

@@ -1,6 +1,6 @@
 import { LIMITS } from '../../core/limits';
 
-/** A name and all that it leads to, nearest first, within the links that stock Casbin follows. */
+/** A breadth-first search from a name. By default it stops at the depth at which stock Casbin does. */
 export function reach(
   start: string,
   follow: (name: string, reached: Set<string>) => void,

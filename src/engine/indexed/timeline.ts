@@ -5,7 +5,7 @@ import { STANDING } from '../../policy/subject';
 import { READ, subjectOf } from '../decision';
 import type { Forecast, Target, Timeline } from '../engine';
 import { between, intersection, union, without, type Period } from '../period';
-import { CONTAINER_TYPES, grantsWorthTrying } from './containers';
+import { candidateGrants, CONTAINER_TYPES } from './containers';
 import type { Principal } from './principal';
 
 /** For each subject that the user stands for, when the longest-lasting chain to it ends. */
@@ -57,9 +57,9 @@ export class IndexedTimeline implements Timeline {
   private *inherited({ type, id }: Target, action: string): Generator<Forecast['allows'][number]> {
     const { principal } = this;
     if (id === undefined || !principal.isMember) return;
-    if (!principal.bundles.meaningOf(action).namedBy.has(INHERITED)) return;
+    if (!principal.bundles.expand(action).namedBy.has(INHERITED)) return;
     for (const container of CONTAINER_TYPES) {
-      for (const rule of grantsWorthTrying(principal, container, type, id, 'ever')) {
+      for (const rule of candidateGrants(principal, container, type, id, 'ever')) {
         yield {
           rule,
           during: intersection(this.lifeOf(rule), this.standing(container, rule.subject)),
@@ -73,7 +73,7 @@ export class IndexedTimeline implements Timeline {
     return getOrInsert(this.standings, subject, () => {
       const container = { type, id: subject.slice(type.length + 1), ignorePublicGrants: true };
       return this.principal.bundles
-        .meaningOf(READ)
+        .expand(READ)
         .actions.map((action) => this.forecast(container, action).allowed)
         .reduce(intersection, this.membership);
     });

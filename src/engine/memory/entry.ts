@@ -2,13 +2,13 @@ import { expiryOf, type Rule, type Sourced } from '../../policy/rule';
 
 /**
  * Memory holds two states of the policy at once. One side is in force, a draft writes to the
- * other, and publishing swaps their parts. Between drafts the two are the same.
+ * other, and publishing swaps their roles. Between drafts the two are the same.
  */
 export type Side = 'left' | 'right';
 
 /** One rule's identity, with the rule as each side has it. */
 export interface Entry<R extends Rule = Rule> {
-  /** For its Casbin values only: the expiry and the source are a side's. */
+  /** Read only its Casbin values. The expiry and the source may differ between the sides. */
   readonly rule: R;
   left: Sourced<R> | undefined;
   right: Sourced<R> | undefined;

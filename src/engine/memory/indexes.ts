@@ -39,7 +39,7 @@ export class Indexes {
   readonly byIncluded = tree<Bundle>(includes, name);
 
   /** The entry with a rule's identity. */
-  getOrInsert(rule: Rule): Entry | undefined {
+  find(rule: Rule): Entry | undefined {
     switch (rule.kind) {
       case 'permission':
         return this.byObject.findExact(blankEntry(rule));
@@ -50,7 +50,7 @@ export class Indexes {
     }
   }
 
-  file(entry: Entry, change: 'add' | 'remove'): void {
+  update(entry: Entry, change: 'add' | 'remove'): void {
     if (isOf('permission', entry)) {
       this.byObject[change](entry);
       this.bySubject[change](entry);

@@ -39,7 +39,7 @@ export class NamePool {
     const known = this.names.get(name);
     if (known !== undefined) return known;
     if (this.names.size === POOL_SIZE) this.names.clear();
-    // Joining makes a string of its own, which keeps no file or request body alive.
+    // Joining forces a real copy, so the name does not keep a whole file or request body in memory.
     const own = name.length < SHORTEST_SLICE ? name : [name.slice(0, 1), name.slice(1)].join('');
     this.names.set(own, own);
     return own;

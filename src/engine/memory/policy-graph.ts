@@ -19,7 +19,7 @@ export function policyGraph({ memory: { indexes }, side }: View): PolicyGraph {
       const [[anyMember] = [], nested = []] = [indexes.byGroup, indexes.nested].map((tree) =>
         rulesIn(tree.leaves([org, group]), side, (r) => r.org === org && r.group === group),
       );
-      // One member stands for all the users, so a team's size does not count.
+      // Every user adds the same one link to a chain, so one is enough, however large the team.
       if (anyMember) yield anyMember.subject;
       yield* namesOf(nested, (rule) => rule.subject);
     },

@@ -4,8 +4,8 @@ import { blankEntry, Indexes } from './indexes';
 import { NamePool } from './name-pool';
 import { Tree } from './tree';
 
-/** What is counted for each side. Whoever derives something from a side watches its edits. */
-export interface Tally {
+/** Kept for each side. Anything that is derived from a side is valid until its edit count changes. */
+export interface Counters {
   rules: number;
   edits: number;
   bundleEdits: number;
@@ -28,7 +28,7 @@ export class RuleMemory {
   ]);
   /** Named sources only: nothing asks for all that the API or the asset routes wrote. */
   readonly bySource = new Map<string, Set<Entry>>();
-  readonly tally: Record<Side, Tally> = {
+  readonly counters: Record<Side, Counters> = {
     left: { rules: 0, edits: 0, bundleEdits: 0 },
     right: { rules: 0, edits: 0, bundleEdits: 0 },
   };
@@ -37,15 +37,18 @@ export class RuleMemory {
   /** Adds a rule to a side, or replaces the one with its identity. */
   put(side: Side, given: Sourced): Entry {
     const rule = this.pool.copy(given);
-    let entry = this.indexes.getOrInsert(rule);
-    if (!entry) this.indexes.file((entry = blankEntry(rule)), 'add');
+    let entry = this.indexes.find(rule);
+    if (!entry) {
+      entry = blankEntry(rule);
+      this.indexes.update(entry, 'add');
+    }
     const old = ruleOn(side, entry);
     if (!old || !sameTerms(old, rule)) this.write(side, entry, rule);
     return entry;
   }
 
   remove(side: Side, rule: Rule): Entry | undefined {
-    const entry = this.indexes.getOrInsert(rule);
+    const entry = this.indexes.find(rule);
     if (entry) this.write(side, entry, undefined);
     return entry;
   }
@@ -61,10 +64,10 @@ export class RuleMemory {
     const other = ruleOn(otherSide(side), entry);
     setRuleOn(side, entry, rule);
 
-    const tally = this.tally[side];
-    tally.rules += Number(rule !== undefined) - Number(old !== undefined);
-    tally.edits++;
-    if (entry.rule.kind === 'bundle') tally.bundleEdits++;
+    const counters = this.counters[side];
+    counters.rules += Number(rule !== undefined) - Number(old !== undefined);
+    counters.edits++;
+    if (entry.rule.kind === 'bundle') counters.bundleEdits++;
 
     if (old && old !== other) {
       if (expiryOf(old) !== undefined) this.byExpiry.remove(old);
@@ -75,7 +78,7 @@ export class RuleMemory {
       if (expiryOf(rule) !== undefined) this.byExpiry.add(rule);
       if (isNamedSource(rule.source)) this.join(rule.source, entry);
     }
-    if (!rule && !other) this.indexes.file(entry, 'remove');
+    if (!rule && !other) this.indexes.update(entry, 'remove');
   }
 
   private join(source: string, entry: Entry): void {

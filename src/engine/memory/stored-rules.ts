@@ -66,17 +66,17 @@ function testOf(filter: RuleFilter): (rule: Sourced) => boolean {
   return (rule) => given.every((field) => fieldOf(rule, field) === filter[field]) && hasText(rule);
 }
 
-/** The rules of one view. Their iterators stay sound if the policy changes while they are paused. */
+/** The rules of one view. Their iterators stay valid if the policy changes while they are paused. */
 export class StoredRules implements Rules {
   constructor(private readonly view: View) {}
 
   get size(): number {
-    return this.view.memory.tally[this.view.side()].rules;
+    return this.view.memory.counters[this.view.side()].rules;
   }
 
   get<R extends Rule>(rule: R): Sourced<Extract<Rule, { kind: R['kind'] }>> | undefined;
   get(rule: Rule): Sourced | undefined {
-    const entry = this.view.memory.indexes.getOrInsert(rule);
+    const entry = this.view.memory.indexes.find(rule);
     return entry && ruleOn(this.view.side(), entry);
   }
 

@@ -1,16 +1,16 @@
-import { Branch } from './branch';
+import { ANY } from '../../policy/rule';
 
 /** A leaf is never changed, only replaced, so whoever is reading one may pause. */
 type Leaf<Item> = readonly Item[];
 type Node<Item> = Leaf<Item> | Branch<Node<Item>>;
 
-/** For each of a tree's keys in turn, the value to look for; any, where there is none. */
+/** The value to look for under each of a tree's keys. `undefined` matches any value. */
 export type Pattern = readonly (string | undefined)[];
 
 /** For the first few of a tree's keys, the values to look for. */
 type Choices = readonly (readonly string[])[];
 
-/** `matched` is how many of the item's first keys the way to its leaf has already tested. */
+/** `matched` is the depth of the item's leaf: that many of its keys are known to match. */
 type Visitor<Item> = (item: Item, matched: number) => void;
 
 const LEAF_SIZE = 8;
@@ -74,7 +74,7 @@ export class Tree<Item> {
     }
   }
 
-  /** As `leaves`, in the order of the keys and past a given item. Empty leaves mark time. */
+  /** As `leaves`, in the order of the keys and past a given item. It yields empty leaves while it works, so that the caller can pause. */
   sortedLeaves(pattern: Pattern, after?: Item): Generator<Leaf<Item>> {
     return this.sorted(this.root, 0, pattern, after);
   }
@@ -165,5 +165,101 @@ function visit<Item>(
     }
   } else {
     for (const child of node.values()) visit(child, depth + 1, choices, visitor);
+  }
+}
+
+const LONGEST_RUN = 512;
+
+/** The first index at which `isPast` holds; it must hold at every later one too. */
+function firstWhere<T>(items: readonly T[], isPast: (item: T) => boolean): number {
+  let low = 0;
+  let high = items.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (isPast(items[middle] as T)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+/** A sorted set of strings, held in short runs so that a change moves few of them. */
+class SortedKeys {
+  private readonly runs: string[][] = [];
+
+  add(key: string): void {
+    const index = Math.min(this.runOf(key), this.runs.length - 1);
+    const run = this.runs[index];
+    if (!run) {
+      this.runs.push([key]);
+      return;
+    }
+    const at = firstWhere(run, (other) => other >= key);
+    if (run[at] === key) return;
+    run.splice(at, 0, key);
+    if (run.length > LONGEST_RUN) this.runs.splice(index + 1, 0, run.splice(LONGEST_RUN / 2));
+  }
+
+  delete(key: string): void {
+    const index = this.runOf(key);
+    const run = this.runs[index] ?? [];
+    const at = firstWhere(run, (other) => other >= key);
+    if (run[at] !== key) return;
+    run.splice(at, 1);
+    if (run.length === 0) this.runs.splice(index, 1);
+  }
+
+  /** The keys from `first` on. The set may change while they are being read. */
+  *from(first: string): Generator<string> {
+    for (let key = first; ;) {
+      const run = this.runs[this.runOf(key)];
+      if (!run) return;
+      const rest = run.slice(firstWhere(run, (other) => other >= key));
+      key = `${rest.at(-1)}\0`;
+      yield* rest;
+    }
+  }
+
+  private runOf(key: string): number {
+    return firstWhere(this.runs, (run) => (run.at(-1) ?? '') >= key);
+  }
+}
+
+/** Up to this many keys are sorted afresh each time, which is cheaper than keeping them so. */
+const FEW_KEYS = 64;
+
+/** A map that can also give its keys in order. It pays for that only once it has been asked. */
+class Branch<Child> extends Map<string, Child> {
+  private order: { keys: SortedKeys; unsorted: Iterator<string> } | undefined;
+  private hasAny = false;
+
+  /** As `get`, with a short cut for `*`: every decision looks it up, and it is seldom there. */
+  child(key: string): Child | undefined {
+    return key === ANY && !this.hasAny ? undefined : this.get(key);
+  }
+
+  add(key: string, child: Child): void {
+    this.set(key, child);
+    if (key === ANY) this.hasAny = true;
+    this.order?.keys.add(key);
+  }
+
+  remove(key: string): void {
+    this.delete(key);
+    if (key === ANY) this.hasAny = false;
+    this.order?.keys.delete(key);
+  }
+
+  /** The keys from `first` on. While it is sorting it yields `undefined`, so the caller can pause. */
+  *keysFrom(first: string): Generator<string | undefined> {
+    if (this.size <= FEW_KEYS) {
+      yield* [...this.keys()].filter((key) => key >= first).sort();
+      return;
+    }
+    const { keys, unsorted } = (this.order ??= { keys: new SortedKeys(), unsorted: this.keys() });
+    for (let next = unsorted.next(); !next.done; next = unsorted.next()) {
+      keys.add(next.value);
+      yield;
+    }
+    yield* keys.from(first);
   }
 }

@@ -1,4 +1,4 @@
-import type { Collection, Document as Bson, Long } from 'mongodb';
+import type { Document as Bson, Collection, Long } from 'mongodb';
 import type { Within } from './collections';
 import type { Cursor } from './stream';
 
@@ -7,8 +7,8 @@ interface Reply<Row> {
 }
 
 /**
- * Reads a projection of a whole collection by bare commands. A reply is then decoded in one go,
- * where the driver's cursor spends several microseconds on each row.
+ * Reads a projection of a whole collection with raw commands, so that each reply is decoded in one go.
+ * The driver's cursor takes four times the CPU for a row, which adds seconds to a start at a million rules.
  */
 export function bulkCursor<Row, Stored extends Bson>(
   { db, collectionName: collection }: Collection<Stored>,
