@@ -3,26 +3,35 @@ import { LIMITS } from '../core/limits';
 
 const [QUOTE, BACKSLASH, COMMA] = [0x22, 0x5c, 0x2c];
 const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d];
-/** The depth of the items of a list that is a field of the whole body. */
+/** The nesting depth of the items in a top-level list, as in `{"add": [item]}`. */
 const ITEM_DEPTH = 2;
 
 /** About as much JSON as is parsed in a millisecond or two. */
 export const PIECE_BYTES = 128 * 1024;
 
-/** Holds JSON to the limits by its bytes, since parsing 32 MB of `[],` would take a gigabyte. */
+/**
+ * Enforces the limits on depth and number of values by scanning the bytes before parsing, since
+ * parsing 32 MB of `[],` would take a gigabyte. Also finds where long lists can be split.
+ */
 export class JsonShape {
-  /** For each field that is a long list, where its brackets are, and commas a piece apart between. */
+  /**
+   * For each long top-level list, the offsets of its `[`, of commas about `PIECE_BYTES` apart, and
+   * of its `]`.
+   */
   readonly longLists: number[][] = [];
   private at = 0;
   private depth = 0;
   private values = 0;
-  /** The latest cut in the list that is open at `ITEM_DEPTH`, if one is, and the cuts before it. */
+  /**
+   * The latest split offset in the current top-level list (Infinity for an object), and the earlier
+   * ones.
+   */
   private lastCut = Infinity;
   private cuts: number[] | undefined;
 
   constructor(private readonly bytes: Buffer) {}
 
-  /** Reads about so many bytes more, and says whether any are left. */
+  /** Scans about `count` more bytes, and returns whether any are left. */
   scan(count: number): boolean {
     const { bytes } = this;
     const { length } = bytes;

@@ -6,7 +6,7 @@ import { pacer } from '../core/slices';
 import { JsonShape, PIECE_BYTES } from './json-shape';
 
 function shapeOf(bytes: Buffer): JsonShape {
-  // Decoding leniently would turn different names into the same one.
+  // Lenient decoding replaces invalid bytes, which could make two different names equal.
   if (!isUtf8(bytes)) throw new Problem('invalid_input', 'The body is not UTF-8.');
   return new JsonShape(bytes);
 }
@@ -30,7 +30,7 @@ function parseWhole(bytes: Buffer): JsonObject {
   return value;
 }
 
-/** Parses each long list piece by piece, then the rest with a token in place of each one's items. */
+/** Parses each long list in pieces, then parses the rest with a placeholder for each list. */
 async function parsePieces(bytes: Buffer, longLists: readonly number[][]): Promise<JsonObject> {
   const pause = pacer();
   const lists = new Map<unknown, unknown[]>();
@@ -62,17 +62,17 @@ export function parseJsonObject(bytes: Buffer): JsonObject {
   return parseWhole(bytes);
 }
 
-/** Whether parsing this much at once would hold up checks. */
+/** Whether parsing this in one go would block the event loop and delay checks. */
 export function isLongJson(bytes: Buffer): boolean {
   return bytes.length > 4 * PIECE_BYTES;
 }
 
-/** As `parseJsonObject`, pausing within the fields that are long lists. */
+/** Like `parseJsonObject`, but yields to the event loop within long top-level lists. */
 export async function parseJsonInSlices(bytes: Buffer): Promise<JsonObject> {
   const shape = shapeOf(bytes);
   const pause = pacer();
   while (shape.scan(PIECE_BYTES)) await pause();
   if (shape.longLists.length === 0) return parseWhole(bytes);
-  // Only a parse of the whole can say where in it the mistake is.
+  // On a syntax error, parse the whole body to get the error's true position.
   return parsePieces(bytes, shape.longLists).catch(() => parseWhole(bytes));
 }

@@ -15,7 +15,9 @@ export const ProblemView = z
 
 export type ProblemView = z.output<typeof ProblemView>;
 
-/** Whatever was thrown, as a problem that is safe to show. What it hides is logged. */
+/**
+ * Converts anything thrown to a problem that is safe to show, and logs the details that it hides.
+ */
 export function asProblem(error: unknown, logger: Logger): Problem {
   const expected = error instanceof Problem;
   if (!expected || error.code === 'internal') logger.error({ err: error }, 'a request failed');

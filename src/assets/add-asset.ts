@@ -19,7 +19,8 @@ async function requireFreeId(context: WriteContext, address: AssetAddress): Prom
   if ((await context.documents.countDocuments({ kind: type, org, ids: [id] })) > 0) {
     throw new Problem('conflict', `The ${named(address)} already exists.`);
   }
-  // Its creator would own an object that others have rights on, or gain what it holds.
+  // If rules already name this id, the creator would own an object that others have rights on or,
+  // for a container, gain access to what it passes on.
   const claimed = [org, ANY].some((ruleOrg) =>
     [type, ANY].some(
       (ruleType) => rulesNaming(context.engine, ruleOrg, { type: ruleType, id }).length > 0,
@@ -33,7 +34,10 @@ async function requireFreeId(context: WriteContext, address: AssetAddress): Prom
   }
 }
 
-/** The creator's ownership is a share, unless they have no membership that it could end with. */
+/**
+ * Makes the creator the owner. The rule is a share, which ends with their membership, unless they
+ * are not a member of the org or of a partner.
+ */
 function addOwner(
   { engine, cached, change }: WriteContext,
   asset: AssetAddress,
@@ -45,12 +49,15 @@ function addOwner(
     ...shareRule(asset, userSubject(user), 'owner'),
     partner: home === org ? undefined : home,
   };
-  // If a named source already makes them the owner, its rule stands, and so does its expiry.
+  // If a named source already makes them the owner, keep its rule and its expiry.
   if (change.rules.isManaged(rule)) return;
   change.rules.add(rule, home === undefined ? SOURCE.api : SOURCE.assets);
 }
 
-/** Adds an asset, owned by its creator, to the change. `place` counts the change's new assets. */
+/**
+ * Adds an asset, owned by its creator, to the change. `place` is its index among the change's new
+ * assets.
+ */
 export async function addAsset(
   context: WriteContext,
   kind: AssetKind,

@@ -35,7 +35,7 @@ export function assetOf({ kind, org, id, rank, body }: Document): Asset {
   try {
     return { org, type, id, rank, ...AssetBody.parse(JSON.parse(body)) };
   } catch {
-    // No cause: a parser's message may quote the content, which has no place in a log.
+    // Omit the cause: a parser's message may quote the content, which must not be logged.
     throw new Problem('internal', `The stored ${named({ type, id })} cannot be read.`);
   }
 }

@@ -16,11 +16,11 @@ export interface AssetAddress extends AssetRef {
   org: string;
 }
 
-/** Points at one asset, and never at a later one that takes the same id. */
+/** A reference to one asset. `serial` tells it from a later asset that reuses the id. */
 export const Item = z.object({ type: AssetType, id: z.string(), serial: z.number() });
 export type Item = z.infer<typeof Item>;
 
-/** What a version records. A type leaves out the fields of the others. */
+/** The versioned part of an asset. Each type uses only some of the optional fields. */
 export const Content = z.object({
   name: z.string(),
   description: z.string(),
@@ -38,7 +38,7 @@ export type Content = z.infer<typeof Content>;
 
 /** The body of an asset's document. */
 export const AssetBody = z.object({
-  /** Unique among all assets ever made, and rising. */
+  /** Unique among all assets ever created, and increasing. */
   serial: z.number(),
   version: z.int(),
   created_by: z.string(),
@@ -65,7 +65,7 @@ export function itemOf({ type, id, serial }: Asset): Item {
   return { type, id, serial };
 }
 
-/** An asset as a message names it. */
+/** How error messages refer to an asset: its type and quoted id. */
 export function named({ type, id }: AssetRef): string {
   return `${type} ${quoted(id)}`;
 }

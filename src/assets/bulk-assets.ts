@@ -62,7 +62,7 @@ function requireDistinct({ create, update, delete: deleted }: Bulk): void {
   }
 }
 
-/** Does each entry in turn. A refusal says which entry it is about. */
+/** Processes the entries in order. A client error is prefixed with the failing entry's path. */
 async function each<Entry>(
   field: string,
   entries: readonly Entry[],

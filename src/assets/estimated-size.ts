@@ -3,10 +3,10 @@ import { JsonObject } from '../core/json-object';
 import { LIMITS } from '../core/limits';
 import { tooMuchAtOnce } from '../store/gather-documents';
 
-/** What an empty object, the densest thing that JSON can write, takes in memory. */
+/** The memory taken by `{}`, the JSON value that costs the most for its length. */
 const BYTES_PER_VALUE = 32;
 
-/** About what some JSON takes once it is parsed. */
+/** Estimates the bytes of memory that the JSON takes once parsed. */
 function bulkOf(json: string): number {
   let values = 0;
   for (let at = json.indexOf(','); at >= 0; at = json.indexOf(',', at + 1)) values++;
@@ -15,7 +15,7 @@ function bulkOf(json: string): number {
   return json.length + BYTES_PER_VALUE * values;
 }
 
-/** A caller's own settings for a chart or a dashboard, which every view of it carries. */
+/** Free-form settings of a chart or dashboard. Limited in size, since every view includes them. */
 export const Config = JsonObject.check((context) => {
   if (bulkOf(JSON.stringify(context.value)) <= LIMITS.configBytes) return;
   const message = `must take at most ${LIMITS.configBytes} bytes, counting ${BYTES_PER_VALUE} more for each value`;
@@ -28,14 +28,16 @@ export const Config = JsonObject.check((context) => {
   });
 }).meta({ type: 'object' });
 
-/** Refuses to hold more at once than one request may, whoever wrote it. */
+/** Refuses to parse more stored JSON than one request may hold in memory, whoever wrote it. */
 export function requireRoomFor(jsons: Iterable<string>): void {
   let bulk = 0;
   for (const json of jsons)
     if ((bulk += bulkOf(json)) > 2 * LIMITS.readBytes) throw tooMuchAtOnce();
 }
 
-/** Reads a page, or a shorter one when its content is too bulky. Its cursor says that there is more. */
+/**
+ * Reads a page, retrying with a smaller size while it is too large. The cursor leads to the rest.
+ */
 export async function shrinking<T>(
   pageSize: number,
   read: (size: number) => Promise<T>,

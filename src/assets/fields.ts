@@ -7,7 +7,9 @@ import { Id, Name, RuleValue, segmentError } from '../policy/names';
 
 export const assetAddress = { org: Name, id: Id };
 
-/** For a write to one asset, which goes ahead only at the version that `If-Match` names. */
+/**
+ * The input fields of a write to one asset, which `If-Match` can make conditional on its version.
+ */
 export const assetEdit = { ...assetAddress, ...ifMatch };
 
 const described = {

@@ -4,7 +4,7 @@ import { refKey, type Asset, type AssetRef, type Item } from './asset';
 import { assetOf } from './asset-document';
 import { requireRoomFor } from './estimated-size';
 
-/** One damaged asset must not take a whole container or list down with it. */
+/** Logs and skips corrupt documents, so that one cannot break a whole container or list. */
 export function soundAssets({ logger }: ReadContext, documents: readonly Document[]): Asset[] {
   requireRoomFor(documents.map(({ body }) => body));
   return documents.flatMap((document) => {
@@ -18,7 +18,7 @@ export function soundAssets({ logger }: ReadContext, documents: readonly Documen
   });
 }
 
-/** Those that exist, by `refKey`, in one query a type. */
+/** Loads the assets that exist, keyed by `refKey`, with one query for each type. */
 export async function loadAssets(
   context: ReadContext,
   org: string,

@@ -5,7 +5,7 @@ import { named, type Asset, type AssetAddress } from './asset';
 import { assetOf } from './asset-document';
 import { absent, requireRight } from './rights';
 
-/** Fetches an asset that must exist. The caller has yet to be authorized. */
+/** Fetches an asset or throws `not_found`. It makes no access check. */
 export async function requireAsset(
   { documents }: ReadContext,
   address: AssetAddress,

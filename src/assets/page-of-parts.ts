@@ -20,7 +20,7 @@ export async function pageOfParts(
     descending: order === 'newest first',
     limit: page_size + 1,
   });
-  // The label is the id's, which a later asset may have taken while this one was being read.
+  // The label holds only the asset's type and id, which a new asset may have reused meanwhile.
   const own = found.filter((part) => part.id === partId(asset, part.rank));
   const total = include_total ? await documents.countDocuments(query) : undefined;
   return { ...cutPage(own, page_size, (part) => part.rank), total };

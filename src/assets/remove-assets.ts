@@ -4,7 +4,10 @@ import { documentOf, LABEL, PART_KINDS } from './asset-document';
 import { containersOf } from './containers/containers-of';
 import { rulesNaming } from './rules-naming';
 
-/** Adds to the change the deletion of assets, their history, their grants and their places. */
+/**
+ * Adds the assets' deletion to the change: their parts, their grants, and their entries in
+ * containers.
+ */
 export async function removeAssets(
   context: WriteContext,
   org: string,

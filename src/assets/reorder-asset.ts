@@ -73,10 +73,10 @@ export function reorderAsset<Plural extends string>(
           'update',
         )
       ) {
-        // None is named, since the caller may not know of it.
+        // Don't say which asset: the caller may not be allowed to know that it exists.
         throw new Problem('forbidden', `This needs update on every ${type} that would shift.`);
       }
-      // The places are passed along, so that assets without the tag stay exactly where they are.
+      // Rotate the existing ranks, so that assets without the tag keep their positions.
       let vacant = asset.rank;
       for (const document of shifting) {
         context.change.documents.put({ ...document, rank: vacant });

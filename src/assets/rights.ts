@@ -10,7 +10,7 @@ export type Role = (typeof ROLES)[number];
 
 export type Standings = Pick<Question, 'link' | 'ignorePublicGrants'>;
 
-/** The user on a route that admits no visitor. */
+/** The calling user, for routes that don't admit visitors. */
 export function userOf({ caller }: Context): string {
   if (caller.user === undefined) throw new Problem('user_required', 'This needs a user.');
   return caller.user;
@@ -35,7 +35,7 @@ export function may(
   return context.engine.check(question).allowed && isOpenToUser(context, question);
 }
 
-/** A user who is served as a visitor must not get around their own denies that way. */
+/** A user outside the IP allowlist is served as a visitor, but their own denies still apply. */
 function isOpenToUser({ engine, caller: { demotedUser } }: Context, question: Question): boolean {
   return demotedUser === undefined || engine.check({ ...question, user: demotedUser }).allowed;
 }
@@ -55,7 +55,7 @@ export function whichMay<A extends AssetAddress>(
   return assets.filter((_, index) => allowed[index]);
 }
 
-/** Whether the caller may do the action, and so also `read`, on every one of the assets. */
+/** Whether the caller may do both the action and `read` on every one of the assets. */
 export function mayAll(context: Context, assets: readonly AssetAddress[], action: string): boolean {
   const questions = assets.flatMap((asset) =>
     ['read', action].map((each) => questionOn(context, asset, each)),
@@ -75,7 +75,9 @@ export function forbidden(asset: AssetAddress, action: string): Problem {
   return new Problem('forbidden', `This needs ${action} on the ${named(asset)}.`);
 }
 
-/** The answer to one who may not read an asset: outside the org, not even that it exists. */
+/**
+ * The error for a caller who may not read an asset. Non-members get a 404, to hide that it exists.
+ */
 export function unreadable(context: Context, asset: AssetAddress): Problem {
   return isMember(context, asset.org) ? forbidden(asset, 'read') : absent(asset, true);
 }

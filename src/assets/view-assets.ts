@@ -5,7 +5,7 @@ import { viewLink } from './links/link-view';
 import { may, ROLES, whichMay, type Role, type Standings } from './rights';
 import type { ItemView, Stub, Summary } from './view-schemas';
 
-/** Asks about each plain action once, however many bundles hold it. */
+/** The highest role that is wholly allowed, given `read`. Each action is checked only once. */
 function permissionOn(context: Context, asset: AssetAddress, standings?: Standings): Role | null {
   const answers = new Map([['read', true]]);
   const allowed = (action: string): boolean => {
@@ -16,7 +16,7 @@ function permissionOn(context: Context, asset: AssetAddress, standings?: Standin
   return ROLES.findLast((role) => context.engine.actionsOf(role).every(allowed)) ?? null;
 }
 
-/** How the caller stands towards an asset, which tells nothing of its content. */
+/** The caller's access to an asset, without any of its content. */
 export function permissionOf(
   context: Context,
   asset: AssetAddress,
@@ -31,7 +31,7 @@ function stubOf({ id, type, content }: Asset): Stub {
 
 function summaryOf(context: Context, asset: Asset, standings?: Standings): Summary {
   const { type, id, content } = asset;
-  // A link shows a chart. The statement behind it would show the org's tables, and its literals.
+  // Hide the SQL from public-link visitors: it would reveal the org's table names and literals.
   const showsOrigin =
     content.sql !== undefined && may(context, asset, 'read', { ignorePublicGrants: true });
   return {

@@ -5,7 +5,7 @@ type Address = ipaddr.IPv4 | ipaddr.IPv6;
 
 const MAPPED_PREFIX_BITS = 96;
 
-/** Strictly, since the library alone would also take `010.1` as an address. */
+/** Checks with `isIP` first, since ipaddr.js alone also accepts forms such as `010.1`. */
 function addressOf(text: string): Address | undefined {
   return isIP(text) === 0 || !ipaddr.isValid(text) ? undefined : ipaddr.process(text);
 }
@@ -53,7 +53,7 @@ export function forwardedAddress(
   return address;
 }
 
-/** What one party controls: an IPv4 address, or an IPv6 /64. */
+/** The network that one party controls, for rate limiting: an IPv4 address, or an IPv6 /64. */
 export function networkOf(text: string | undefined): string {
   const address = addressOf(text ?? '');
   return address?.kind() === 'ipv6' ? address.toByteArray().slice(0, 8).join() : String(address);

@@ -3,7 +3,7 @@ import { SETTINGS, type Settings } from '../tenancy/documents';
 import { within } from './addresses';
 import type { Caller } from './caller';
 
-/** Holds users to the addresses that each org allows. */
+/** Checks callers' addresses against each org's IP allowlist. */
 export class Allowlists {
   private readonly tests = new WeakMap<Settings, ReturnType<typeof within>>();
 

@@ -4,7 +4,7 @@ import { digestOf, newSecret } from './secret';
 const PREFIX = 'ha_';
 const ID_LENGTH = 20;
 
-/** A new key. Its id is in the clear, so that the key is found without comparing secrets. */
+/** Generates a key. It contains its id, so its record can be found without comparing secrets. */
 export function newApiKey(): { id: string; key: string; digest: string } {
   const id = randomBytes(ID_LENGTH / 2).toString('hex');
   const key = `${PREFIX}${id}_${newSecret()}`;

@@ -19,7 +19,7 @@ function userFor(own: string | undefined, actAs: string | undefined): string | u
   throw new Problem('forbidden', "A user's own key or token cannot act for another user.");
 }
 
-/** Works out who is calling. Keys are checked from memory; only a token gives a promise. */
+/** Identifies the caller. Keys are checked synchronously from memory; only tokens are async. */
 export class Authenticator {
   private readonly adminDigest: string | undefined;
   private readonly tokens: Tokens | undefined;
@@ -63,7 +63,7 @@ export class Authenticator {
     throw new Problem('unauthenticated', 'The key is not valid.');
   }
 
-  /** Refuses a caller whose key or token has ended since it was presented. */
+  /** Refuses a caller whose key or token has been revoked or has expired since authentication. */
   confirm(caller: Caller): Caller {
     const { key = '', revocable, expiresAt } = caller;
     if (revocable && !this.cached.get(KEY, NO_ORG, key)) {

@@ -17,20 +17,22 @@ export interface Caller {
   readonly key?: string | undefined;
   /** The key is in the store, and so can be revoked. */
   readonly revocable?: boolean | undefined;
-  /** When the key or token ends, in milliseconds since the epoch. */
+  /** When the key or token expires, in milliseconds since the epoch. */
   readonly expiresAt?: number | undefined;
   readonly requestsPerMinute?: number | undefined;
   /** The one org that the key is bound to. */
   readonly org?: string | undefined;
   readonly user?: string | undefined;
-  /** The key or token is the user's own, and speaks for nobody else. */
+  /** The key or token is the user's own, and cannot act for anyone else. */
   readonly personal?: boolean | undefined;
   readonly address?: string | undefined;
-  /** A user who is served as a visitor, being outside the org's allowlist. Their denies still bind. */
+  /**
+   * A user outside the org's IP allowlist, who is served as a visitor. Their denies still apply.
+   */
   readonly demotedUser?: string | undefined;
 }
 
-/** All that a user's own key or token can have. */
+/** The only scopes that a user's own key or token can have. */
 export const PERSONAL_SCOPES: readonly Scope[] = ['check', 'act_as'];
 
 export function hasScope({ scopes }: Caller, scope: Scope): boolean {

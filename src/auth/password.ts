@@ -1,7 +1,7 @@
 import { randomBytes, scrypt } from 'node:crypto';
 import { sameDigest } from './secret';
 
-/** 32 MB and about 80 ms a try, on one of Node's worker threads. */
+/** scrypt's cost: 32 MB and about 80 ms for each hash, on one of Node's worker threads. */
 const COST = 2 ** 15;
 const SALT_BYTES = 16;
 const KEY_BYTES = 32;
@@ -15,14 +15,14 @@ function derive(password: string, salt: Buffer, cost: number): Promise<Buffer> {
   });
 }
 
-/** The hash names its cost, so that a later release can raise it. */
+/** The hash records its cost, so that a later release can raise it. */
 export async function hashPassword(password: string): Promise<string> {
   const salt = randomBytes(SALT_BYTES);
   const key = await derive(password, salt, COST);
   return ['scrypt', COST, salt.toString('base64url'), key.toString('base64url')].join('$');
 }
 
-/** A header cannot carry every password as it is, so one may also come percent-encoded. */
+/** Headers cannot carry every character, so try the password both as sent and percent-decoded. */
 function readingsOf(given: string): Set<string> {
   try {
     return new Set([given, decodeURIComponent(given)]);

@@ -2,7 +2,7 @@ import type { Clock } from '../core/clock';
 import { Problem } from '../core/errors';
 
 const WINDOW_MS = 60_000;
-/** Callers choose their addresses, so the oldest counts give way beyond this many. */
+/** Bounds memory, since callers can vary their address. The oldest counts are evicted first. */
 const KEYS_KEPT = 100_000;
 
 interface Window {
@@ -10,24 +10,24 @@ interface Window {
   endsAt: number;
 }
 
-/** Counts events for each key over the minute that its first one began. */
+/** A fixed-window rate limiter. A key's one-minute window starts at its first event. */
 export class RateLimit {
-  /** In the order in which they end. */
+  /** Ordered by end time. */
   private readonly windows = new Map<string, Window>();
 
-  /** A limit of 0 is none. `what` names the events in a refusal. */
+  /** A limit of 0 means unlimited. `what` names the events in the error message. */
   constructor(
     private readonly what: string,
     readonly limit: number,
     private readonly clock: Clock,
   ) {}
 
-  /** Counts one more, and gives the count. */
+  /** Counts one event, and returns the new count. */
   add(key: string): number {
     return ++(this.live(key) ?? this.open(key)).count;
   }
 
-  /** Takes back one that turned out not to count. */
+  /** Undoes one `add`, for an event that turned out not to count. */
   forgive(key: string): void {
     const window = this.live(key);
     if (window && window.count > 0) window.count--;
@@ -41,7 +41,7 @@ export class RateLimit {
     throw new Problem('rate_limited', detail, { retryAfterSeconds });
   }
 
-  /** Counts one more, or refuses it. */
+  /** Counts one event, or throws `rate_limited`. */
   take(key: string, limit = this.limit): void {
     if (limit === 0) return;
     this.requireRoom(key, limit);
@@ -57,7 +57,7 @@ export class RateLimit {
   private open(key: string): Window {
     const { windows } = this;
     windows.delete(key);
-    // Many at a time, since a Map is slow to give its first entry after each of a run of deletes.
+    // Evict in bulk: finding a Map's first entry is slow after many deletes from its front.
     if (windows.size >= KEYS_KEPT) {
       for (const old of windows.keys()) {
         if (windows.size <= KEYS_KEPT * 0.9 && this.live(old)) break;

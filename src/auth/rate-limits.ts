@@ -10,17 +10,20 @@ export interface RateOptions {
   sharesPerMinute: number;
 }
 
-/** Whose allowance a request uses. A key bound to one org cannot use up what a user has elsewhere. */
+/**
+ * The rate-limit bucket for a request. It includes the key's org, so that a key bound to one org
+ * cannot exhaust a user's allowance in another.
+ */
 export function partyOf({ user, org = '', key, address }: Caller): string {
   if (user !== undefined) return ['user', org, user].join(SEPARATOR);
   return key === undefined ? networkOf(address) : ['key', key].join(SEPARATOR);
 }
 
-/** Every rate limit. Each instance counts for itself. */
+/** All the rate limits. Counts are not shared between instances. */
 export class RateLimits {
   readonly writes: RateLimit;
   readonly shares: RateLimit;
-  /** Each key gives its own limit. */
+  /** The limit comes from each key's `requests_per_minute`. */
   readonly requests: RateLimit;
   readonly failedSignIns: RateLimit;
   readonly wrongPasswords: RateLimit;

@@ -6,7 +6,9 @@ import { isObject } from '../core/json-object';
 import { isSecureUrl } from '../core/urls';
 import { exactNameError } from '../policy/names';
 
-/** Asymmetric only: with a shared secret, a public key could be made to sign. */
+/**
+ * Asymmetric only: with HMAC allowed, a token could be forged with the public key as its secret.
+ */
 const ALGORITHMS = [
   'RS256',
   'RS384',
@@ -21,7 +23,7 @@ const ALGORITHMS = [
   'Ed25519',
 ];
 const FETCH_MS = 5_000;
-/** How soon an unknown key id, or a failure, may send us to the issuer again. */
+/** The least time between fetches from the issuer, after an unknown key id or a failure. */
 const COOLDOWN_MS = 1_000;
 const KEYS_KEPT_MS = 300_000;
 const SKEW_SECONDS = 5;
@@ -66,15 +68,18 @@ function refusal(error: unknown): Problem {
   );
 }
 
-/** Users can often type these in themselves. Each has a claim `…_verified` that says if it was checked. */
+/**
+ * Claims that users can often set themselves. A `…_verified` claim says if the issuer checked one.
+ */
 const SELF_ASSERTED = ['email', 'phone_number'];
 
-/** An issuer signs other things with the same keys, such as the notice that a user has logged out. */
+/** Rejects other JWTs that an issuer signs with the same keys, such as logout tokens. */
 function isForAccess({ payload, protectedHeader }: JWTVerifyResult): boolean {
   const isOtherType = /^(application\/)?(?!application\/|at\+|id_token\+).+\+jwt$/i.test(
     protectedHeader.typ ?? '',
   );
-  // `events` marks a security event token, whatever its header says. Keycloak puts its `typ` here.
+  // An `events` claim marks a security event token, whatever the header says. Keycloak puts `typ`
+  // in the payload.
   return (
     !isOtherType &&
     !isObject(payload.events) &&

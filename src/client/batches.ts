@@ -1,4 +1,4 @@
-/** The server's limits, less a margin for a character that takes three bytes and for the defaults. */
+/** The server's limits. The size leaves room for three bytes a character, and for the defaults. */
 const CHECKS_PER_BATCH = 10_000;
 const CHARACTERS_PER_BATCH = 2_500_000;
 

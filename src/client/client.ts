@@ -18,7 +18,7 @@ export interface Row {
 
 export interface RowDefaults {
   org?: string | undefined;
-  /** Outranks a row's own `type`, which may mean something else to you. */
+  /** Overrides a row's own `type` field, which may mean something else in your data. */
   type?: string | undefined;
   /** By default, `read`. */
   action?: string | undefined;
@@ -32,7 +32,7 @@ export class Client {
 
   /** The same client, acting for a user on the asset and administration routes. */
   as(user: string | number): Client {
-    // Falling back to the key's own rights would be a breach.
+    // A missing user becomes '', which the server refuses, so the key's own rights are never used.
     return new Client(this.connection, user ?? '');
   }
 
@@ -68,7 +68,7 @@ export class Client {
     return whole;
   }
 
-  /** Copies of your own rows with `has_access` set. It removes nothing from them: that is for you to do. */
+  /** Copies your rows and sets `has_access` on each. Hiding rows or fields is up to you. */
   async withAccess<R extends Row>(
     user: string | number | undefined,
     rows: readonly R[],
@@ -101,7 +101,10 @@ export class Client {
     return guard(() => this, action, locate);
   }
 
-  /** Listens over WebSocket, resuming after a break, when a push may come twice. Gives the way to stop. */
+  /**
+   * Subscribes over WebSocket, and returns a function that unsubscribes. It resumes after a
+   * disconnect, so a push may arrive twice.
+   */
   subscribe<Route extends keyof SubscriptionInput>(
     route: Route,
     input: SubscriptionInput[Route],

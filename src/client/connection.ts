@@ -18,13 +18,13 @@ export type SocketClass = new (url: string) => {
 
 export interface ClientOptions {
   url: string;
-  /** An API key or a user's token, or a function that gives the present one. */
+  /** An API key or a user's token, or a function that returns the current one. */
   key?: string | (() => string | Promise<string>) | undefined;
   /** For each attempt. By default 5 s, or 30 s for a write or a metric's data. */
   timeoutMs?: number | undefined;
-  /** How often to repeat a call that changes nothing and got no answer, or a 503. By default, twice. */
+  /** How many times to retry a read that got no answer, or a 502, 503 or 504. By default, 2. */
   retries?: number | undefined;
-  /** Never read from a revision older than one already seen, not just than one written. */
+  /** Never read a revision older than any already seen. By default, only your own writes count. */
   monotonicReads?: boolean | undefined;
   fetch?: typeof fetch | undefined;
   /** For subscriptions, where the runtime has none of its own. */
@@ -51,7 +51,7 @@ function parsed(text: string): unknown {
   }
 }
 
-/** Sends calls, and remembers revisions so that each is answered from no older rules than it should be. */
+/** Sends calls, and tracks revisions so that reads see this client's earlier writes. */
 export class Connection {
   newestSeen: string | undefined;
   private minRevision: string | undefined;
@@ -75,7 +75,7 @@ export class Connection {
       try {
         return await this.send(request, timeoutMs, reads);
       } catch (error) {
-        // A write that got no answer may have been made, and others may have built on it since.
+        // Never retry a write: it may have succeeded, and other changes may have followed it.
         if (!reads || attempt >= retries || !(error instanceof AccessError) || !isPassing(error))
           throw error;
       }
@@ -94,7 +94,7 @@ export class Connection {
 
     const isJson = headers.get('Content-Type')?.includes('json') ?? false;
     const body = isJson ? parsed(text) : undefined;
-    // Without a revision, it is a proxy that answers.
+    // A response without `X-Revision` came from a proxy, not from hasaccess.
     if (response.ok && revision !== null && (!isJson || body !== undefined))
       return body ?? (text || undefined);
 
@@ -138,7 +138,8 @@ export class Connection {
           detail: `${server} did not answer within ${timeoutMs} ms.`,
         });
       }
-      // Only the network's own error is kept, since fetch's may quote a header.
+      // Keep only the underlying network error: fetch's own message may quote a header, such as the
+      // key.
       const cause = (error as Error).cause;
       throw new AccessError(
         { code: 'unreachable', status: 0, detail: `Cannot reach ${server}.` },

@@ -10,7 +10,7 @@ export interface FilterFields {
   owner?: string | undefined;
 }
 
-/** The field that must equal the user for a row to be their own, when that matters. */
+/** The owner field and the user that it must equal, if the filter selects the user's own rows. */
 function ownership(
   { user }: Filter,
   own: boolean,
@@ -42,7 +42,7 @@ export function toMongo(filter: Filter, fields: MongoFields = {}): Record<string
     const owned = ownership(filter, own, fields);
     return all ? [{}] : [among(id, ids), ...(owned ? [among(owned.field, [owned.user])] : [])];
   };
-  // A value of another type would slip past a deny, so its document is left out.
+  // A value that is neither text nor a number would never match a deny, so exclude its document.
   const { deny } = filter;
   const denied = [
     ...(deny.ids.length > 0 ? [id] : []),
@@ -68,7 +68,7 @@ export function toSql(filter: Filter, fields: SqlFields = {}): { text: string; v
   const { id = 'id', dialect = 'postgres', firstParameter = 1 } = fields;
   const values: unknown[] = [];
   const among = (column: string, texts: readonly string[]): string => {
-    // In double quotes, SQLite would take a misspelt column as text.
+    // SQLite gets backticks: it would read a misspelt column in double quotes as a string.
     const quote = dialect === 'postgres' ? '"' : '`';
     const name = column
       .split('.')

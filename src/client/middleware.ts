@@ -5,7 +5,7 @@ import type { Input, Output } from './types';
 /** Who is asking, and about what. `org` is the org that the object belongs to, never the user's. */
 export type Located = Omit<Input<'check'>, 'action' | 'explain'>;
 
-/** Finds the request's user and object. Nothing means that there is no such object: a 404. */
+/** Finds the request's user and object. Return undefined if there is no such object, for a 404. */
 export type Locate<Request> = (
   request: Request,
 ) => Located | undefined | Promise<Located | undefined>;
@@ -36,7 +36,7 @@ async function refusalOf(
   const { org, type, id } = located;
   // A misspelt parameter must not widen the question to the whole type, past a deny on the object.
   if (id === undefined && 'id' in located) throw new Error('locate gave an id that is undefined');
-  // Session libraries give null for nobody.
+  // Session libraries use null when nobody is signed in.
   const [user, owner] = [located.user ?? undefined, located.owner ?? undefined];
   const denied = user === undefined ? 401 : 403;
   try {
@@ -44,7 +44,7 @@ async function refusalOf(
       ? undefined
       : denied;
   } catch (error) {
-    // A name that can be in no rule, such as an id of `*` in a URL, is allowed nothing.
+    // An invalid name, such as an id of `*` in a URL, is a deny rather than an outage.
     return error instanceof AccessError && error.code === 'invalid_input' ? denied : 503;
   }
 }
@@ -60,7 +60,7 @@ export function guard<Request extends IncomingMessage>(
     try {
       status = await refusalOf(checkerFor(request), action, await locate(request));
     } catch (error) {
-      // Express takes a falsy error, or the text "route", as leave to go on.
+      // Express treats `next` with a falsy value or "route" as success, so always pass an Error.
       return next(
         error instanceof Error
           ? error

@@ -20,7 +20,7 @@ export function encoded(field: string, value: unknown): string {
 
 function segment(field: string, value: unknown): string {
   const text = encoded(field, value);
-  // A URL drops such a segment, and the request would go to another route.
+  // URL normalization drops such a segment, which would send the request to another route.
   if (/^\.{0,2}$/.test(text)) throw wrongInput(field, `cannot be "${text}" in a URL`);
   return text;
 }

@@ -5,8 +5,8 @@ import { guard, type Checker, type Locate, type Middleware } from './middleware'
 type InApp = IncomingMessage & { app?: { locals?: { access?: Checker } } };
 
 /**
- * As `client.requirePermission`. The client is the one given, else the app's `locals.access`, else
- * one for `HASACCESS_URL` and `HASACCESS_KEY`.
+ * Like `client.requirePermission`. Uses the given client, else the app's `locals.access`, else one
+ * made from `HASACCESS_URL` and `HASACCESS_KEY`.
  */
 export function requirePermission<Request extends IncomingMessage>(
   action: string,

@@ -11,7 +11,7 @@ export interface SubscriptionInput {
 
 export interface Listener {
   push(event: string, payload: Record<string, unknown>): void;
-  /** Told each time that the subscription begins or is interrupted. */
+  /** Called each time that the subscription starts or is interrupted. */
   connected?(isConnected: boolean): void;
   /** The subscription was refused, and has ended. */
   failed?(error: AccessError): void;
@@ -23,7 +23,7 @@ interface Message {
   payload: Record<string, unknown>;
 }
 
-/** Keeps a subscription open, resuming it after a break. Gives the way to end it. */
+/** Keeps a subscription open, reconnecting as needed. Returns a function that ends it. */
 export function subscribe(
   options: ClientOptions,
   user: string | number | undefined,
@@ -82,7 +82,7 @@ export function subscribe(
       'message',
       ({ data }) => void (ended || receive(JSON.parse(String(data)) as Message)),
     );
-    // A close always follows.
+    // A `close` event always follows, and handles the retry.
     opened.addEventListener('error', () => undefined);
     opened.addEventListener('close', () => {
       if (ended) return;

@@ -2,7 +2,7 @@ import { useEffect, useState } from 'preact/hooks';
 
 export type Fields = Readonly<Record<string, string | undefined>>;
 
-/** Where in the console we are. It lives in the address, so any view can be linked to. */
+/** The current page and its parameters. They are kept in the URL, so any view can be linked to. */
 export interface Place {
   page: string;
   fields: Fields;

@@ -14,7 +14,9 @@ export interface PageProps extends Session {
   fields: Fields;
 }
 
-/** The key is kept for this tab alone. `onEnded` is told when the server stops taking it. */
+/**
+ * Signs in, and stores the key for this tab only. Calls `onEnded` if the server later rejects it.
+ */
 export async function openSession(key: string, onEnded: () => void): Promise<Session> {
   let isOpen = false;
   const watching: typeof fetch = async (url, request) => {

@@ -9,7 +9,10 @@ import type { DecisionView } from './decision-view';
 
 export type Answer = z.output<typeof DecisionView>;
 
-/** The question as this caller may ask it: within their org, and with their own key about them alone. */
+/**
+ * Refuses a question that the caller may not ask. A bound key may ask only about its org. A user's
+ * own key or token may ask only about that user, who is filled in if omitted.
+ */
 export function askable<Q extends Pick<Question, 'user' | 'org'>>(
   context: Context,
   question: Q,
@@ -21,14 +24,17 @@ export function askable<Q extends Pick<Question, 'user' | 'org'>>(
   throw new Problem('forbidden', "A user's own key or token asks only about that user.");
 }
 
-/** What a caller with their own key or token may be told of. A service may be told of anything. */
+/**
+ * What a caller with their own key or token may see. Undefined for a service, which sees
+ * everything.
+ */
 export function visibilityOf({ engine, caller }: Context, org: string): Visibility | undefined {
   return caller.personal && caller.user !== undefined
     ? new Visibility(engine, caller.user, org)
     : undefined;
 }
 
-/** Answers a caller's question. Every route that gives decisions does so through here. */
+/** Answers a caller's question. Every route that returns decisions goes through here. */
 export function decide(
   context: Context,
   asked: Question,
@@ -41,7 +47,8 @@ export function decide(
   if (explain) {
     const { matches, ...decision } = engine.lists.explain(question, at);
     const visibility = visibilityOf(context, question.org);
-    // Whoever has the id of an object with an open link can read it, so nothing is left to hide.
+    // A rule is also shown if the user can read the object, as through a public link: anyone with
+    // its id can then open it, so there is nothing to hide.
     const isShown = ({ rule }: Match) =>
       !visibility ||
       visibility.seesObject({ type: question.type, id: rule.id }) ||

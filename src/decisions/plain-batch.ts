@@ -18,7 +18,7 @@ function holdsOnlyNames(value: unknown, fields: readonly string[]): boolean {
   return true;
 }
 
-/** The batch, when it is made of valid names and nothing else. Saves zod's work on each check. */
+/** A fast path that skips zod for a batch that holds only valid names. Undefined for any other. */
 export function plainBatch(input: Readonly<JsonObject>): PlainBatch | undefined {
   const { checks, ...defaults } = input;
   const isPlain =

@@ -13,7 +13,7 @@ export function admitsVisitors({ access }: Operation): boolean {
   return typeof access === 'object' && access.visitor === true;
 }
 
-/** Refuses a caller who may not use the operation with any input. */
+/** Refuses a caller who may not use the operation at all, whatever the input. */
 export function requireAccess(operation: Operation, caller: Caller): void {
   const { access, name } = operation;
   if (access === 'open') return;
@@ -25,7 +25,7 @@ export function requireAccess(operation: Operation, caller: Caller): void {
   if (access === 'decision') return requireScope(caller, 'check');
   if (caller.user !== undefined) {
     if (access.user) return requireScope(caller, 'act_as');
-    // Ignoring the user here would lend them all the rights of the service's key.
+    // Ignoring `X-Act-As` here would give the user all the rights of the service's key.
     throw new Problem('forbidden', `${name} cannot be called for a user.`);
   }
   if (access.service) return requireScope(caller, access.service);
@@ -33,7 +33,9 @@ export function requireAccess(operation: Operation, caller: Caller): void {
   throw new Problem('user_required', 'This needs a user: send "X-Act-As: USER".');
 }
 
-/** What every transport does before it reads an input: the caller's scope, then their allowance. */
+/**
+ * Checks the caller's scope, then rate limits. Every transport calls it before reading the input.
+ */
 export function admit(
   { rateLimits, services }: Runtime,
   operation: Operation,

@@ -11,7 +11,7 @@ export function outsideAllowlist(): Problem {
   return new Problem('forbidden', "The org's IP allowlist does not hold your address.");
 }
 
-/** Refuses a key that is bound to another org, and a user at an address that the org does not allow. */
+/** Refuses a key that is bound to another org, and a user outside the org's IP allowlist. */
 export function confine(
   { caller, services }: Context,
   org: string,

@@ -23,7 +23,7 @@ export interface Services {
   linkPasswords: LinkPasswords;
   dataSources: DataSources;
   longLists: LongLists;
-  /** Where callers reach the service, if the operator has said. */
+  /** The service's external URL, from `--public-url`. */
   publicUrl: string | undefined;
 }
 
@@ -40,13 +40,13 @@ export interface Context {
   clock: Clock;
   logger: Logger;
   services: Services;
-  /** In an operation that reads: the guards that have admitted the caller so far. */
+  /** For a read: the guards passed so far, which are run again before it answers. */
   passedGuards?: (() => void)[];
 }
 
 /**
- * Runs a check that throws to refuse the caller. An operation that reads can outlast a revocation,
- * so there the check runs again just before the answer.
+ * Runs a check that throws to refuse the caller. Access can be revoked while a read is in progress,
+ * so for reads the check runs again just before the answer.
  */
 export function guard({ passedGuards }: Context, check: () => void): void {
   check();

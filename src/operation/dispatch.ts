@@ -17,7 +17,10 @@ export function orgIn({ org }: Readonly<Input>): string | undefined {
   return typeof org === 'string' && exactNameError(org) === undefined ? org : undefined;
 }
 
-/** Authorizes the call against memory as it is now. `actor` is whom the operation is then run for. */
+/**
+ * Authorizes the call against the current in-memory state, and builds its context. The operation
+ * runs as `actor`, which differs from `caller` only for a user who is served as a visitor.
+ */
 function begin(
   runtime: Runtime,
   operation: Operation,
@@ -47,7 +50,10 @@ function begin(
   return context;
 }
 
-/** An allowlist does not bind visitors, so a user outside it may still have what a visitor would. */
+/**
+ * IP allowlists don't apply to visitors, so a user outside the allowlist may still use public
+ * links. Returns such a user as a visitor, and undefined for anyone else.
+ */
 function demoted(
   { services }: Runtime,
   operation: Operation,
@@ -62,8 +68,8 @@ function demoted(
 }
 
 /**
- * Reads for a caller of an operation. Whatever admits them (key, scope, org, address, and the
- * operation's own guards) is checked before the work, and again before its result or error is given.
+ * Runs a read for a caller. Every access check (key, scope, org, address, and the operation's own
+ * guards) runs before the work, and again before its result or error is returned.
  */
 export function readAs<T>(
   runtime: Runtime,
@@ -126,7 +132,7 @@ async function write(
   });
 }
 
-/** The one way to run an operation. Gives a promise, unless the operation is instant. */
+/** Runs an operation. Every call goes through here. Returns a promise unless it is `instant`. */
 export function dispatch(
   runtime: Runtime,
   operation: Operation,

@@ -4,14 +4,14 @@ import type { Context, ReadContext, WriteContext } from './context';
 
 export type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 
-/** Who may call an operation at all. What a user may do in it is for the engine to say. */
+/** Who may call an operation at all. The engine then decides what a user may do in it. */
 export type Access =
-  /** A question about any user, open to the scope `check`. */
+  /** An access check about any user. Needs the scope `check`. */
   | 'decision'
   | 'signed in'
   | 'open'
   | {
-      /** The scope that a key needs to call it for itself. */
+      /** The scope that a service key needs to call it without `X-Act-As`. */
       service?: Scope;
       /** It may be called for a user, with the scope `act_as`. */
       user?: true;
@@ -40,13 +40,16 @@ interface Description<Name extends string, Input extends z.ZodObject, Output ext
   deleteHasBody?: true;
   /** The output is text of this media type, not JSON. */
   textType?: string;
-  /** It decides nothing, so it is answered when the rules in memory are too old. */
+  /** It makes no access decision, so it is served even when the rules in memory are stale. */
   evenIfStale?: true;
-  /** It keeps a bound key to its org even when the input names none. Otherwise such a key is refused. */
+  /**
+   * The operation itself restricts an org-bound key to its org. Without this flag, such a key is
+   * refused when the input names no org.
+   */
   confinesItself?: true;
-  /** It counts towards a user's limit on sharing. */
+  /** It counts towards a user's rate limit on sharing. */
   shares?: true;
-  /** Its specification has a body that is not labelled as JSON refused. */
+  /** Requires `Content-Type: application/json`, as AuthZEN does. */
   jsonOnly?: true;
   /** The pushes that a WebSocket caller receives before the result. */
   streams?(this: void, output: z.output<Output>): Push[];
@@ -57,13 +60,19 @@ interface Description<Name extends string, Input extends z.ZodObject, Output ext
 
 interface Runs<In, Out> {
   memory: {
-    /** What `input` would make of a usual, valid input, found without zod. Nothing for any other. */
+    /**
+     * A fast path that validates common inputs without zod. Returns undefined to fall back to
+     * `input`.
+     */
     plainInput?(input: Readonly<Record<string, unknown>>): NoInfer<In> | undefined;
     run(context: Context, input: In): Out;
   };
   read: { run(context: ReadContext, input: In): Promise<Out> };
   write: {
-    /** Slow work on the input, done once and before the write's turn, so that it holds up no other. */
+    /**
+     * Slow work on the input. It runs once, before the write is queued, so it blocks no other
+     * write.
+     */
     prepare?(input: In): Promise<NoInfer<In>>;
     run(context: WriteContext, input: In): Promise<Out>;
   };
@@ -78,7 +87,7 @@ type Definition<
   Output extends z.ZodType,
 > = Description<Name, Input, Output> & Runs<z.output<Input>, NoInfer<z.output<Output>>>[M];
 
-/** One thing that the service does, free of any transport. */
+/** One API operation, independent of any transport. */
 export type Operation<
   Name extends string = string,
   Input extends z.ZodObject = z.ZodObject,
@@ -93,13 +102,13 @@ type Define<M extends Mode> = <
   definition: Definition<M, Name, Input, Output>,
 ) => Operation<Name, Input, Output>;
 
-/** An operation that answers at once, from memory. */
+/** An operation that answers synchronously, from memory. */
 export const instant: Define<'memory'> = (definition) => ({ ...definition, mode: 'memory' });
 
-/** An operation that reads documents, or takes long enough to pause for others. */
+/** An operation that reads documents, or is slow enough that it must yield to other requests. */
 export const query: Define<'read'> = (definition) => ({ ...definition, mode: 'read' });
 
-/** An operation that makes one change. It may be run again, so it has no other effect. */
+/** An operation that makes one change. It may be retried, so it must have no other side effect. */
 export const command: Define<'write'> = (definition) => ({ ...definition, mode: 'write' });
 
 export function routeOf({ route }: Pick<Operation, 'route'>): { method: Method; path: string } {
@@ -107,7 +116,7 @@ export function routeOf({ route }: Pick<Operation, 'route'>): { method: Method; 
   return { method, path };
 }
 
-/** Whether HTTP callers should put the input in the query. The server also takes it the other way. */
+/** Whether HTTP clients should send the input in the query. The server accepts either place. */
 export function takesQuery(operation: Operation): boolean {
   const { method } = routeOf(operation);
   return method === 'GET' || (method === 'DELETE' && !operation.deleteHasBody);

@@ -4,7 +4,7 @@ import { Visibility } from '../engine/visibility';
 import { Permission } from '../policy/rule';
 import { guard, type Context } from './context';
 
-/** A user needs the action on the org. A key that calls for itself has been admitted by its scope. */
+/** A user needs the action on the org. A service key without `X-Act-As` needs only its scope. */
 export function hasOrgRight(
   { caller: { user }, engine }: Context,
   org: string,
@@ -20,7 +20,7 @@ export function requireOrgRight(context: Context, org: string, action: string): 
   });
 }
 
-/** A test of whether the caller may be shown the object that a rule names. The audit shows them all. */
+/** Tests whether the caller may see the object that a rule names. `read_audit` reveals them all. */
 export function objectsSeen(
   context: Context,
   org: string,

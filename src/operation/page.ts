@@ -32,7 +32,7 @@ export function pageOf<Item extends z.ZodType>(
   });
 }
 
-/** Where the page before ended. A cursor is only a position: it grants nothing. */
+/** Decodes a cursor. It holds only a position, and grants no access. */
 export function positionIn<T>(cursor: string | undefined, schema: z.ZodType<T>): T | undefined {
   if (cursor === undefined) return undefined;
   try {
@@ -46,7 +46,7 @@ export function cursorAt(position: unknown): string {
   return Buffer.from(JSON.stringify(position)).toString('base64url');
 }
 
-/** Cuts a page from items that were fetched with one to spare, which shows that there are more. */
+/** Makes a page from up to `size + 1` items. The extra item shows that there is a next page. */
 export function cutPage<Item>(
   items: readonly Item[],
   size: number,
@@ -58,7 +58,7 @@ export function cutPage<Item>(
   return { data, next_cursor: cursorAt(positionOf(last)) };
 }
 
-/** One page of a list that is short enough to sort for each request. Keys must differ. */
+/** One page of a list that is short enough to sort for each request. Keys must be unique. */
 export function pageFrom<Item>(
   items: readonly Item[],
   { cursor, page_size, include_total }: Paging,

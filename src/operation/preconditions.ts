@@ -21,16 +21,16 @@ export const PRECONDITION_HEADERS = { ...IF_MATCH_HEADER, if_none_match: 'If-Non
 
 export type Preconditions = z.output<z.ZodObject<typeof preconditions>>;
 
-/** Whether a header's list of entity tags, or its `*`, takes in the given tag. */
+/** Whether an `If-Match` or `If-None-Match` header is `*` or lists the tag. */
 export function matchesTag(header: string, tag: string): boolean {
   const bare = (each: string) => each.trim().replace(/^(?:W\/)?"(.*)"$/, '$1');
   return header.trim() === '*' || header.split(',').map(bare).includes(bare(tag));
 }
 
-/** The output field of whatever has no version number to serve as its `ETag`. */
+/** The `etag` output field, for resources that have no version number to use as their `ETag`. */
 export const tagged = { etag: z.string().describe('Its `ETag`, for `If-Match`.') };
 
-/** A view with a tag that changes whenever the view does. */
+/** Adds an `etag` that is a hash of the view. */
 export function withTag<View extends object>(view: View): View & { etag: string } {
   return { ...view, etag: `"${digestOf(JSON.stringify(view)).slice(0, 24)}"` };
 }
@@ -39,7 +39,9 @@ export function tagIn({ etag }: { etag: string }): string {
   return etag;
 }
 
-/** Refuses an edit that was based on another state. `current` gives nothing for what does not exist. */
+/**
+ * Enforces `If-Match` and `If-None-Match`. `current` returns undefined if the resource is missing.
+ */
 export function requirePreconditions(
   { if_match, if_none_match }: Preconditions,
   name: string,

@@ -6,7 +6,7 @@ import { segmentError } from '../policy/names';
 import type { Delta } from '../policy/rule';
 import { prefixOf } from '../policy/subject';
 
-/** Refuses a new org, source, user, team or role whose name no route could be called with. */
+/** Refuses a new org, source, user, team or role whose name cannot be a URL path segment. */
 export function requireRoutableNames(
   { before: { rules: stored }, pathOf }: PendingWrite,
   { added }: Delta,

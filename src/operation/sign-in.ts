@@ -3,7 +3,10 @@ import type { Caller, Credentials } from '../auth/caller';
 import { isProblem } from '../core/errors';
 import type { Runtime } from './runtime';
 
-/** Only failures are limited, so one caller's never lock out another's valid key. */
+/**
+ * Records a failed sign-in and rethrows. Only failures are rate-limited, so they never lock out a
+ * valid key at the same address.
+ */
 function refuse(
   runtime: Runtime,
   { secret, address }: Credentials,
@@ -12,7 +15,7 @@ function refuse(
 ): never {
   const { ledger, rateLimits, services } = runtime;
   if (secret === undefined || !isProblem(error, 'unauthenticated')) throw error;
-  // The key may be newer than this instance's memory.
+  // If this instance is stale, the key may be valid but not loaded yet, so report that instead.
   ledger.assertFresh();
   services.security.noteFailedSignIn(
     { caller: { signedIn: false, scopes: [], address }, operation },
@@ -22,7 +25,7 @@ function refuse(
   throw error;
 }
 
-/** Works out who is calling. Gives a promise only for a token. */
+/** Identifies the caller. Returns a promise only for a token. */
 export function signIn(
   runtime: Runtime,
   credentials: Credentials,

@@ -4,13 +4,13 @@ import type { ReadContext } from './context';
 import { query, type Access, type Operation, type Push } from './operation';
 import { Revision } from './revision';
 
-/** What one subscriber is told of each change. */
+/** Turns each change into the pushes for one subscriber. */
 export interface Feed {
   /** Only changes to this org, or to every org, are of interest. */
   org: string | undefined;
-  /** The revision to go on from. */
+  /** The feed starts after this revision. */
   after: number;
-  /** Decides with the rules in force when it is called, which is just before its pushes are sent. */
+  /** Called just before the pushes are sent. It checks access against the rules in force then. */
   pushesFor(context: ReadContext, change: Change): Promise<Push[]>;
 }
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { LIMITS } from '../core/limits';
 
-/** The output field of a write that can succeed without doing all that its input seems to ask. */
+/** The `warnings` output field, for a write that can succeed without doing all that was asked. */
 export const warned = {
   warnings: z
     .array(z.string())

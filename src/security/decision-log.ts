@@ -8,7 +8,10 @@ import type { Decision, Question } from '../engine/engine';
 
 const MOST_WAITING_BYTES = 16 * 1024 * 1024;
 
-/** Appends each decision to a file as a line of JSON. A slow disk loses lines, never decisions. */
+/**
+ * Appends each decision to a file as a line of JSON. If the disk is slow, lines are dropped rather
+ * than decisions delayed.
+ */
 export class DecisionLog {
   private constructor(private readonly file: WriteStream) {}
 
@@ -21,7 +24,7 @@ export class DecisionLog {
     return new DecisionLog(file);
   }
 
-  /** Says whether the line was taken. */
+  /** Returns false if the line was dropped. */
   write(
     { key }: Caller,
     question: Question,

@@ -37,7 +37,7 @@ function documentOf(event: SecurityEvent): Document {
   };
 }
 
-/** Stores events in bounded batches, off the request path, and forgets old ones. */
+/** Stores events in bounded batches, off the request path, and prunes old ones. */
 export class EventWriter {
   private waiting: SecurityEvent[] = [];
   private flushing: Promise<void> | undefined;
@@ -46,7 +46,10 @@ export class EventWriter {
 
   constructor(private readonly options: EventWriterOptions) {}
 
-  /** Says whether there was room. An alert has room of its own, so a flood cannot push it out. */
+  /**
+   * Returns false if the queue is full. Alerts get extra room, so other events cannot crowd them
+   * out.
+   */
   add(event: SecurityEvent): boolean {
     const hasRoom = this.waiting.length < LIMITS.eventsWaiting * (event.type === 'alert' ? 2 : 1);
     if (hasRoom) this.waiting.push(event);

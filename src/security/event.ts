@@ -17,7 +17,7 @@ export type AlertName = z.output<typeof AlertName>;
 
 const name = z.string().optional();
 
-/** Made only of names and of our own sentences, so that no secret can reach one. */
+/** Holds only names and our own messages, so that it cannot contain a secret. */
 export const SecurityEvent = z
   .object({
     id: z.string(),

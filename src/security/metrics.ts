@@ -14,10 +14,12 @@ const LATENCY_BUCKETS = [0.0001, 0.00025, 0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10
 
 export type MetricValues = Awaited<ReturnType<Registry['getMetricsAsJSON']>>;
 
-/** The metrics that Prometheus collects. No label holds anything that a caller typed. */
+/** The Prometheus metrics. No label holds caller input. */
 export class Metrics {
   private readonly registry = new Registry();
-  /** Plain numbers, copied to the counter on collection: its own increment would add a tenth to a decision. */
+  /**
+   * Plain numbers, copied to the counter on collection. `Counter.inc` would slow a decision by 10%.
+   */
   private readonly decided = { granted: 0, denied: 0, no_rule: 0 };
   private readonly requests: Histogram<'operation' | 'status'>;
   private readonly events: Counter<'type' | 'outcome'>;
@@ -99,7 +101,7 @@ export class Metrics {
 
   /** This process's values. */
   values(): Promise<MetricValues> {
-    // Started late, because watching the process has a cost that only a monitored server should pay.
+    // Started on first use, so that only a monitored server pays for collecting process metrics.
     if (!this.watchingProcess) collectDefaultMetrics({ register: this.registry });
     this.watchingProcess = true;
     return this.registry.getMetricsAsJSON();

@@ -11,7 +11,7 @@ import type { SecurityLog } from './security-log';
 
 const ADMINS_NAMED = 20;
 
-/** Judged by what the user may do, whatever their roles are called. */
+/** Based on what the user may do, not on the names of their roles. */
 function isAdmin(engine: Engine, user: string, org: string): boolean {
   const may = (action: string, type: string, id?: string) =>
     engine.check({ user, org, action, type, id }).allowed;
@@ -20,7 +20,10 @@ function isAdmin(engine: Engine, user: string, org: string): boolean {
   );
 }
 
-/** Whether taking a rule away can give anything: it is a deny, a bundle, or leads to a deny. */
+/**
+ * Whether removing a rule can grant access: it is a deny, a bundle, or a membership that leads to a
+ * deny.
+ */
 function mayLiftADeny(sides: BothSides): (rule: Rule) => boolean {
   const known = new Map<string, boolean>();
   return (rule) => {
@@ -44,7 +47,9 @@ function mayMakeAdmins(rule: Rule): boolean {
   );
 }
 
-/** By org, the users who come to manage its members or roles, or to share all of its metrics. */
+/**
+ * By org, the users who gain the right to manage its members or roles, or to share all its metrics.
+ */
 async function newAdmins(
   before: Engine,
   after: Engine,

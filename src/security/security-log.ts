@@ -29,7 +29,7 @@ function typeOf({ code, conceals }: Problem): NewEvent['type'] | undefined {
   return code === 'rate_limited' ? code : undefined;
 }
 
-/** Records refusals and failed sign-ins, and raises an alert when they come thick and fast. */
+/** Records refusals and failed sign-ins, and raises an alert on a burst of them. */
 export class SecurityLog {
   private readonly writer: EventWriter;
   private readonly webhook: Webhook | undefined;
@@ -44,7 +44,7 @@ export class SecurityLog {
     this.recent = new RateLimit('events', 0, clock);
   }
 
-  /** Records the error of a call, if it is a matter of security. */
+  /** Records a call's error if it is a refusal or a rate limit. */
   noteError(attempt: Attempt, error: unknown): void {
     if (!(error instanceof Problem)) return;
     const type = typeOf(error);
@@ -70,7 +70,7 @@ export class SecurityLog {
     }
   }
 
-  /** Counted for the link, from whatever addresses the tries come. */
+  /** Counted for each link, across all addresses. */
   noteWrongPassword(attempt: Attempt, asset: string): void {
     const count = this.record(
       'wrong_password',
@@ -102,7 +102,7 @@ export class SecurityLog {
     await Promise.all([this.writer.close(), this.webhook?.close()]);
   }
 
-  /** Gives how many of the type there have been for the subject this minute. */
+  /** Records an event, and returns this minute's count for its type and subject. */
   private record(
     type: NewEvent['type'],
     attempt: Attempt,

@@ -3,7 +3,10 @@ import { ANY, isLive } from '../../policy/rule';
 import { holdAll } from '../guards/give-no-more';
 import { liveMemberships, setGroups } from './memberships';
 
-/** Sets the roles that a team or a role has. The caller must hold all that the new ones allow. */
+/**
+ * Sets the roles that a team or role inherits. The caller must hold every permission that the newly
+ * added roles allow.
+ */
 export async function inheritRoles(
   context: WriteContext,
   org: string,

@@ -18,7 +18,7 @@ export function liveMemberships(
   );
 }
 
-/** The bare names of those subjects that have the prefix, sorted. */
+/** The sorted names, without the prefix, of the subjects that have it: `role:a` becomes `a`. */
 export function namesOf(subjects: Iterable<string>, prefix: string): string[] {
   return [...new Set(subjects)]
     .flatMap((subject) => nameIn(subject, prefix) ?? [])
@@ -26,8 +26,8 @@ export function namesOf(subjects: Iterable<string>, prefix: string): string[] {
 }
 
 /**
- * Makes a subject's roles, or its teams, exactly these, and gives the groups that are new to it.
- * One that it has already is left alone, and so keeps its expiry.
+ * Replaces a subject's roles, or its teams, and returns the groups that were added. A membership
+ * that it already has is left alone, so it keeps its expiry.
  */
 export function setGroups(
   context: WriteContext,

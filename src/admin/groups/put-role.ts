@@ -51,7 +51,7 @@ function* ignoredAmong(
   }
 }
 
-/** Makes the role's permissions exactly these, and gives those that are new or have a new expiry. */
+/** Replaces the role's permissions, and returns those that are new or have a new expiry. */
 function setPermissions(
   context: WriteContext,
   org: string,

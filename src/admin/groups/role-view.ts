@@ -41,7 +41,7 @@ export const RoleView = z
   })
   .meta({ id: 'Role' });
 
-/** A role's live permissions. What is shared with it belongs to the assets. */
+/** A role's unexpired permissions. Shares are left out: they are managed on each asset. */
 export function permissionsOfRole(
   { engine, clock }: Context,
   org: string,
@@ -53,7 +53,7 @@ export function permissionsOfRole(
 }
 
 export function viewRole(context: Context, org: string, name: string): z.output<typeof RoleView> {
-  // Whoever may set a role's permissions must see them all, since they are set as a whole.
+  // `roles.put` replaces all permissions at once, so a user who may call it must see them all.
   const isSeen = hasOrgRight(context, org, 'manage_roles') ? () => true : objectsSeen(context, org);
   const permissionsIn = (ruleOrg: string) =>
     sortRules(permissionsOfRole(context, ruleOrg, name).filter(isSeen)).map(

@@ -4,13 +4,16 @@ import { preview, type Preview, type PreviewOptions } from '../rules/preview';
 import { giveNoMore } from './give-no-more';
 import { keepAManager } from './keep-a-manager';
 
-/** The one way in which a change to members, teams or roles is committed. A dry run gives its preview instead. */
+/**
+ * Runs the guards, then commits or, for a dry run, returns a preview. Every change to members,
+ * teams or roles is committed through here.
+ */
 export async function commitAdministration(
   context: WriteContext,
   org: string,
   { dry_run, skip_access }: PreviewOptions,
 ): Promise<Preview | undefined> {
-  // A preview names rules and objects that only the audit would otherwise show.
+  // A preview reveals rules and objects that are otherwise visible only in the audit log.
   if (dry_run) requireOrgRight(context, org, 'read_audit');
   await giveNoMore(context, org);
   await keepAManager(context, org);

@@ -9,7 +9,7 @@ import { Visibility } from '../../engine/visibility';
 import type { WriteContext } from '../../operation/context';
 import { ANY, type Permission, type Sourced } from '../../policy/rule';
 
-/** The user whose change must be vetted. A key that calls for itself may give anything. */
+/** The user to check for escalation. A service key without `X-Act-As` may grant anything. */
 function grantorOf({ engine, caller: { user } }: WriteContext): string | undefined {
   if (user === undefined || engine.isStandard) return user;
   throw new Problem(
@@ -31,7 +31,7 @@ function refusal({ gives, later }: Escalation, visibility: Visibility): Problem 
   return new Problem('forbidden', `This would give ${action} on ${object} ${lack}.`);
 }
 
-/** Nobody gains, through a user's administration, anything that this user does not hold. */
+/** Refuses a user's change if anyone would gain access that this user does not hold. */
 export async function giveNoMore(context: WriteContext, org: string): Promise<void> {
   const { engine, change, clock } = context;
   const user = grantorOf(context);
@@ -42,7 +42,10 @@ export async function giveNoMore(context: WriteContext, org: string): Promise<vo
   if (found) throw refusal(found, new Visibility(engine, user, org));
 }
 
-/** A user puts into a group only what they hold, even if nobody is in it yet. */
+/**
+ * A user may give a role or team only permissions that they hold themselves. Unlike
+ * `requireNoEscalation`, this applies even while the group has no members.
+ */
 export async function holdAll(
   context: WriteContext,
   org: string,

@@ -5,11 +5,14 @@ import type { WriteContext } from '../../operation/context';
 
 const FOR_EVER = Number.MAX_SAFE_INTEGER;
 
-/** Nobody gives what they do not hold, so no user could bring back a right that all have lost. */
+/**
+ * The rights that some member must keep. Users can grant only what they hold, so once every member
+ * has lost one of these, no user can restore it.
+ */
 const NEEDED = [
   { action: 'manage_members', to: 'manage its members', mayLapse: false },
   { action: 'manage_roles', to: 'manage its roles', mayLapse: false },
-  // The last holder of one of these may step down. They may not deny it to all and stay.
+  // The last holder may give these up, but may not take them from everyone with a deny.
   { action: 'manage_settings', to: 'manage its settings', mayLapse: true },
   { action: 'read_audit', to: 'read its audit', mayLapse: true },
   { action: 'read', to: 'list its members', mayLapse: true },
@@ -32,7 +35,7 @@ function hasManager(
   return false;
 }
 
-/** Refuses a user's change that leaves no member who can run the org, now or later. */
+/** Refuses a user's change that leaves no member able to manage the org, now or after an expiry. */
 export async function keepAManager(
   { caller: { user }, engine, change, clock }: WriteContext,
   org: string,

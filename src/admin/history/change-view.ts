@@ -27,14 +27,14 @@ export const ChangeView = z
 
 export type ChangeView = z.output<typeof ChangeView>;
 
-/** These belong to an asset, which stands for them in the history. */
+/** Documents that are parts of an asset. The history lists only the asset itself. */
 const HIDDEN_KINDS = ['version', 'rows', 'message'];
 
-/** A change, or with an org only that org's part of it. No document's content is ever shown. */
+/** A change, or only the given org's part of it. Document contents are never shown. */
 export function viewChange(change: Change, org: string | undefined): ChangeView {
   const { key, user, address, org: madeIn = org } = change.actor;
   const isForeign = org !== undefined && madeIn !== org;
-  // A note on a change to many orgs may speak of the others.
+  // The note on a change to several orgs may mention the other orgs.
   const showsNote =
     org === undefined || (!isForeign && (change.orgs.length === 1 || change.actor.org === org));
   return {

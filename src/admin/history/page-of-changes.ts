@@ -16,7 +16,7 @@ export const historyFields = {
 
 type HistoryFields = z.output<z.ZodObject<typeof historyFields>>;
 
-/** A page of the history, or of one org's part. It has fewer changes when they hold many rules. */
+/** A page of the history, or of one org's part of it. It ends early at `LIMITS.rulesPerPage`. */
 export async function pageOfChanges(
   { history, revision }: ReadContext,
   org: string | undefined,

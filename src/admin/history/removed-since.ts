@@ -25,7 +25,7 @@ interface Step {
   removed: Rule[];
 }
 
-/** A user, team or role in one org, with the later changes that bear on it, oldest first. */
+/** A user, team or role in one org, with the later changes that affect it, oldest first. */
 class Recipient {
   /** What the change that is being reverted did to their memberships. */
   readonly undone: Record<'added' | 'removed', Membership[]> = { added: [], removed: [] };
@@ -44,7 +44,10 @@ class Recipient {
     return step;
   }
 
-  /** A user whose last membership had expired by a change, or has ended since, even if they are back. */
+  /**
+   * Whether the user's last membership had expired by the time of the change `old`, or has ended
+   * since. It is true even if they have rejoined.
+   */
   hasLeft({ rules }: Engine, old: Change, now: number): boolean {
     const { org, subject } = this;
     const held = new Map<string, Rule>();
@@ -73,7 +76,10 @@ class Recipient {
     return held.size > 0 && lastEnd(held.values()) <= since;
   }
 
-  /** Losing its last rule to an edit does not delete a subject. Losing it to a route that deletes does. */
+  /**
+   * Whether a delete operation removed the subject's last rule. Losing the last rule to an ordinary
+   * edit does not count as deletion.
+   */
   wasDeleted(engine: Engine): boolean {
     const deleting = ['rules.delete', `${prefixOf(this.subject)}s.delete`];
     if (!this.steps.some(({ change }) => deleting.includes(change.operation))) return false;
@@ -94,12 +100,12 @@ function subjectsIn(rule: Permission | Membership): string[] {
   return rule.kind === 'membership' ? [rule.subject, rule.group] : [rule.subject];
 }
 
-/** To whom, on what, and through which partners the undoing of a change would give access. */
+/** The subjects, objects and partnerships involved in the access that a revert would restore. */
 class Gifts {
   readonly orgs = new Set<string>();
   readonly recipients = new Map<string, Recipient>();
   private readonly objects = new Set<string>();
-  /** For each org, the others that it must have gone on listing. */
+  /** For each org, the partners that its settings must have listed ever since the change. */
   private readonly partners = new Map<string, Set<string>>();
 
   add(rule: Permission | Membership): void {
@@ -121,7 +127,7 @@ class Gifts {
     }
   }
 
-  /** Files a later change under the recipients that it bears on. */
+  /** Records a later change on each recipient that it affects. */
   async note(change: Change): Promise<void> {
     const stepOf = (org: string, subject: string) =>
       this.recipients.get(keyOf(org, subject))?.stepFor(change);
@@ -131,14 +137,14 @@ class Gifts {
         for (const subject of subjectsIn(rule)) stepOf(rule.org, subject)?.[list].push(rule);
       });
     }
-    // Deleting a member or a role may have found nothing left but its document.
+    // Deleting a member or role that had no rules left shows up only as a deleted document.
     for (const { kind, org, id, deleted } of change.documents) {
       if (deleted && kind === PROFILE.name) stepOf(org, userSubject(id));
       if (deleted && kind === ROLE.name) stepOf(org, roleSubject(id));
     }
   }
 
-  /** Names one of the assets or partnerships, if a later change ended it. */
+  /** If the change deleted one of the assets or ended one of the partnerships, describes it. */
   endedBy({ documents }: Change): string | undefined {
     for (const { kind, org, id, deleted, body = '{}' } of documents) {
       if (deleted && AssetType.safeParse(kind).success && this.objects.has(keyOf(org, kind, id))) {
@@ -159,8 +165,8 @@ class Gifts {
 }
 
 /**
- * Names a subject, an asset or a partnership that has been removed since a change, and to which or
- * through which undoing that change would give access. It reads the history from that change on.
+ * A revert must not restore access to or through a subject, asset or partnership that has since
+ * been removed. Describes one such thing, if there is any. Reads all history after the change.
  */
 export async function removedSince(
   { engine, history, revision, clock }: WriteContext,

@@ -9,7 +9,10 @@ import { prefixOf } from '../../policy/subject';
 import type { Change } from '../../store/change';
 import { partnersOf } from '../../tenancy/partners';
 
-/** A share that the change removed, and that later changes have left no place for. */
+/**
+ * Finds a share that the revert would restore although its asset, its container's item or the
+ * membership that it depends on is gone.
+ */
 export async function orphanedShare(
   context: WriteContext,
   { removed, revision }: Change,
@@ -35,7 +38,7 @@ export async function orphanedShare(
       org,
       ofOrg.map(refsOf).flatMap(({ item, container }) => (container ? [item, container] : item)),
     );
-    // An asset that was made after the change merely has the same id.
+    // An asset created after the change is a different asset that reuses the id.
     const asItWas = (key: string) => {
       const asset = assets.get(key);
       return asset && asset.serial < revision * LIMITS.assetsPerBulk ? asset : undefined;

@@ -25,7 +25,10 @@ const input = z.strictObject({
 
 type Limits = Pick<KeyRecord, 'org' | 'expires_at' | 'requests_per_minute'>;
 
-/** A key makes none that is wider than itself. What is left out is inherited, except the org. */
+/**
+ * A key cannot create one with looser limits than its own. An omitted expiry or rate limit is
+ * inherited, but the org must be given.
+ */
 function withinOwn({ org, expiresAt, requestsPerMinute }: Caller, asked: Limits): Limits {
   const {
     expires_at = expiresAt === undefined ? undefined : timestamp(expiresAt),

@@ -15,7 +15,7 @@ export const deleteKey = command({
   output: z.void(),
   async run({ caller, cached, change }, { id }) {
     const record = cached.get(KEY, NO_ORG, id);
-    // The id is not repeated, in case a whole key was given in its place.
+    // Don't echo the id: the caller may have sent the secret key by mistake.
     if (!record || !isVisibleTo(caller, record))
       throw new Problem('not_found', 'There is no key with that id.');
     change.documents.set(KEY, NO_ORG, id, undefined);

@@ -11,7 +11,7 @@ export function viewKey(id: string, record: KeyRecord): z.output<typeof KeyView>
   return KeyView.parse({ id, ...record });
 }
 
-/** A key that is bound to an org knows only of that org's keys. */
+/** A key that is bound to an org sees only that org's keys. */
 export function isVisibleTo({ org }: Caller, record: KeyRecord): boolean {
   return org === undefined || record.org === org;
 }

@@ -8,7 +8,7 @@ import { userSubject } from '../../policy/subject';
 
 const name = z.string().optional();
 
-/** A service's key learns this of a user only if it may act for them. */
+/** The user's orgs. A service key is told them only if it has the scope `act_as`. */
 function orgsOf({ caller, engine }: Context): string[] | undefined {
   if (caller.user === undefined || !(caller.personal || hasScope(caller, 'act_as')))
     return undefined;

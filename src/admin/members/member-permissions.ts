@@ -30,7 +30,7 @@ export const memberPermissions = query({
     const { engine, caller } = context;
     if (caller.user !== user) requireOrgRight(context, org, 'manage_members');
     const chains = engine.lists.subjectsOf(user, org);
-    // Public links are nobody's own, and are listed nowhere.
+    // Public links do not belong to any user, and must not be discoverable through a list.
     const held = [...chains]
       .filter(([subject]) => subject !== STANDING.anyone)
       .flatMap(([subject, via]) =>

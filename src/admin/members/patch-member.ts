@@ -51,7 +51,7 @@ export const patchMember = command({
     const end = lastEnd(held);
     const presentEnd = end === Infinity ? undefined : timestamp(end);
     const expires_at = ends_at === undefined ? presentEnd : (ends_at ?? undefined);
-    // First, so that setting the groups then takes away any of these that is not to stay.
+    // Update the expiries first, so that `setGroups` can still remove any of these memberships.
     for (const rule of ends_at === undefined ? [] : held) {
       if (rule.expires_at === expires_at) continue;
 

@@ -14,7 +14,9 @@ import { previewOptions } from '../rules/preview';
 import { memberAddress, requireMemberAsRead } from './member-view';
 import { SavedMember, saveMember } from './save-member';
 
-/** How the outcome differs from what a caller who gave this `expires_at`, or none, may expect. */
+/**
+ * Warns where the result may differ from what the caller meant by giving or omitting `expires_at`.
+ */
 function surprises(
   held: readonly Membership[],
   named: readonly string[],

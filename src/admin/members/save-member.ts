@@ -16,7 +16,7 @@ interface ProfileEdit {
   name?: string | null | undefined;
 }
 
-/** An email is unique among an org's members. A former member gives theirs up. */
+/** Emails are unique among an org's current members, so one may be taken from a former member. */
 function claimEmail(context: WriteContext, org: string, user: string, email: string): void {
   const { engine, cached, change } = context;
   const holder = cached.idByLookupKey(PROFILE, org, folded(email));
@@ -27,7 +27,7 @@ function claimEmail(context: WriteContext, org: string, user: string, email: str
   change.documents.set(PROFILE, org, holder, { name: cached.get(PROFILE, org, holder)?.name });
 }
 
-/** Finishes a change in which a member's roles and teams have been set. */
+/** Saves the profile and commits. The caller has already set the member's roles and teams. */
 export async function saveMember(
   context: WriteContext,
   org: string,

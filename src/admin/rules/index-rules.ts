@@ -29,7 +29,7 @@ export async function indexRules(rules: readonly Rule[], field: string): Promise
   };
 }
 
-/** A bound key writes no rule of another org or of every org, and no bundle. */
+/** A key bound to an org may not write another org's rules, rules for org `*`, or bundles. */
 export function requireWithinOrg(caller: Caller, rules: readonly Rule[]): void {
   if (!rules.every((rule) => isOfOrg(rule, caller.org))) throw outsideOrg(caller);
 }

@@ -36,7 +36,7 @@ export const PreviewView = z.object({
 
 export type Preview = z.output<typeof PreviewView>;
 
-/** The input fields of an operation that can show its change in place of making it. */
+/** The input fields of an operation that supports a dry run. */
 export const previewOptions = {
   dry_run: z.boolean().default(false).describe('Change nothing, and say what would change.'),
   skip_access: z.boolean().default(false).describe('Leave `access` out of a dry run.'),
@@ -44,7 +44,7 @@ export const previewOptions = {
 
 export type PreviewOptions = z.output<z.ZodObject<typeof previewOptions>>;
 
-/** What the change as it stands would do to the rules, and to people. */
+/** What the pending change would do to the rules and to users' access. */
 export async function preview(
   { caller, engine, change, clock }: WriteContext,
   skipAccess: boolean,
@@ -52,7 +52,7 @@ export async function preview(
 ): Promise<Preview> {
   const after = await change.preview();
   const delta = await change.rules.delta();
-  // A change can also end shares in a partner org, of which this org's people and keys must not learn.
+  // A change can also end shares in a partner org, which this org's users and keys must not see.
   const rules = { added: rulesOfOrg(delta.added, org), removed: rulesOfOrg(delta.removed, org) };
   if (skipAccess) return { rules };
   if (!engine.isStandard) {
@@ -62,7 +62,7 @@ export async function preview(
     );
   }
 
-  // An org's admin is not trusted to hold up other orgs' writes for as long as the operator is.
+  // A preview blocks all other writes, so an org's admin gets a smaller budget than the operator.
   const limit =
     (caller.user ?? caller.org) === undefined
       ? LIMITS.decisionsPerComparison

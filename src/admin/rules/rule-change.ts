@@ -27,7 +27,7 @@ export const RuleChangeView = z.object({
   ...warned,
 });
 
-/** The warning for a rule that was asked for, and that exists already as a share. */
+/** The warning for a requested rule that already exists as a share. */
 export function stillAShare(rule: Rule): string {
   return `${casbinValues(rule).join(', ')} exists as a share, and stays one: it ends when it is withdrawn or its holder leaves.`;
 }

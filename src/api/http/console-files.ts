@@ -5,7 +5,9 @@ import { packagePath } from '../../core/package-path';
 const SELF = ["'self'"];
 const NONE = ["'none'"];
 
-/** The console's built files, under a policy that lets the page load and call nothing but this server. */
+/**
+ * Serves the console's built files, with a Content Security Policy that allows only this server.
+ */
 export function consoleFiles(): Router {
   const directives = {
     defaultSrc: NONE,
@@ -18,7 +20,7 @@ export function consoleFiles(): Router {
     frameAncestors: NONE,
     requireTrustedTypesFor: ["'script'"],
   };
-  // Whether the host is for HTTPS alone is for the proxy that provides it to say.
+  // HSTS is left to the proxy that terminates TLS.
   const headers = helmet({
     contentSecurityPolicy: { useDefaults: false, directives },
     strictTransportSecurity: false,

@@ -26,7 +26,8 @@ export function createExpressApp(parts: HttpParts, routes: readonly Route[]): Ex
     responder.json(response, 200, (openApi ??= openApiDocument())),
   );
 
-  // A client turns `dashboards/d/tags/..` into `dashboards/d/`, which would delete the dashboard.
+  // HTTP clients normalize `dashboards/d/tags/..` to `dashboards/d/`, which would delete the
+  // dashboard.
   app.use((request, _response, next) => {
     if (request.method !== 'DELETE' || !request.path.endsWith('/')) return next();
     next(new Problem('invalid_input', 'The path of a DELETE must not end in "/".'));

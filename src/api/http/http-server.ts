@@ -13,7 +13,7 @@ import { Responder } from './responder';
 import { routeFor } from './route';
 import { serveRoute } from './serve-route';
 
-/** Longer than a load balancer's usual idle limit, so that it is the one to hang up. */
+/** Longer than a load balancer's usual idle timeout, so that the balancer closes first. */
 const KEEP_ALIVE_MS = 65_000;
 const REQUEST_MS = 120_000;
 const DRAIN_MS = 15_000;
@@ -22,7 +22,7 @@ const NO_PARAMETERS = {};
 export interface HttpOptions {
   host: string;
   port: number;
-  /** The address ranges whose `X-Forwarded-For` is believed. */
+  /** The address ranges of proxies whose `X-Forwarded-For` is trusted. */
   trustedProxies: readonly string[];
   corsOrigins: readonly string[];
   socketTimes?: SocketTimes;
@@ -30,7 +30,7 @@ export interface HttpOptions {
 
 export interface HttpServer {
   url: string;
-  /** Takes no more connections, and lets the requests under way finish. */
+  /** Stops accepting connections, and lets requests in flight finish. */
   close(): Promise<void>;
 }
 

@@ -1,10 +1,10 @@
 import { pacer } from '../../core/slices';
 
 const ITEMS_PER_PIECE = 1_000;
-/** As deep as a change's rules lie in a page of the history. */
+/** How deep to look for long lists. The deepest are a change's rules in a page of the history. */
 const DEEPEST_LIST = 3;
 
-/** Whether writing the value at once could hold up checks. */
+/** Whether serializing the value in one go could block the event loop and delay checks. */
 export function holdsLongList(value: unknown, depth = DEEPEST_LIST): value is object {
   if (typeof value !== 'object' || value === null || 'toJSON' in value) return false;
   if (Array.isArray(value) && value.length > ITEMS_PER_PIECE) return true;
@@ -31,7 +31,7 @@ function* piecesOf(value: unknown, depth: number): Generator<string> {
   }
 }
 
-/** What `JSON.stringify` makes of plain data, with pauses within its long lists. */
+/** `JSON.stringify` for plain data, yielding to the event loop within long lists. */
 export async function jsonInSlices(value: object): Promise<Buffer> {
   const pieces: Buffer[] = [];
   const pause = pacer();

@@ -7,7 +7,7 @@ import { Revision } from '../../operation/revision';
 import { exactNameError } from '../../policy/names';
 
 const BEARER = /^bearer +(\S+)$/i;
-/** Such as a proxy's own `Basic`, which is not meant for us. */
+/** Another scheme, such as `Basic` meant for a proxy, is ignored rather than refused. */
 const OTHER_SCHEME = /^(?!bearer\b)[\w-]+ +\S/i;
 
 export function percentDecoded(text: string, path: string): string {
@@ -19,7 +19,7 @@ export function percentDecoded(text: string, path: string): string {
   throw invalidField(path, 'must be percent-encoded UTF-8');
 }
 
-/** A header that may be sent once. Node would join two with a comma, making a third value. */
+/** Reads a header that must not be repeated. Node would join the values with a comma. */
 export function headerOf(request: IncomingMessage, name: string): string | undefined {
   const key = name.toLowerCase();
   if (request.headers[key] === undefined) return undefined;
@@ -58,7 +58,7 @@ export function credentialsOf(request: IncomingMessage, isProxy: ProxyTest): Cre
   return { secret, actAs: actAsOf(request), address: addressOf(request, isProxy) };
 }
 
-/** A write must not go ahead on a condition that its route would not look at. */
+/** Refuses a conditional header that the route would ignore, rather than write unconditionally. */
 export function refuseUnknownPreconditions(
   operation: Operation,
   { headers }: IncomingMessage,
@@ -68,7 +68,7 @@ export function refuseUnknownPreconditions(
   if (ifMatch.trim() !== '*' && !known.includes('If-Match')) {
     throw new Problem('precondition_failed', 'This route has no ETag for If-Match to match.');
   }
-  // A route that creates never overwrites, which is all that the header could ask of it.
+  // A route that creates never overwrites, so it already satisfies `If-None-Match`.
   if (ifNoneMatch !== undefined && !known.includes('If-None-Match') && operation.status !== 201) {
     throw invalidField('If-None-Match', 'is not supported on this route');
   }

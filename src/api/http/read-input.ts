@@ -8,7 +8,7 @@ import type { Route } from './route';
 
 export type PathParameters = Readonly<Record<string, unknown>>;
 
-/** Text that is not of the field's type stays text, for the schema to refuse. */
+/** Converts a query value to its field's type. Invalid text is left for the schema to refuse. */
 function converted(text: string, type: unknown): unknown {
   if (type === 'integer' && /^-?\d+$/.test(text)) return Number(text);
   if (type === 'boolean' && (text === '' || text === 'true')) return true;
@@ -16,7 +16,7 @@ function converted(text: string, type: unknown): unknown {
   return text;
 }
 
-/** Node reads a header's bytes as Latin-1, which is what browsers send. Most others send UTF-8. */
+/** Node decodes headers as Latin-1, which is what browsers send. Most other clients send UTF-8. */
 function headerText(value: string): string {
   const bytes = Buffer.from(value, 'latin1');
   return isUtf8(bytes) ? bytes.toString() : value;
@@ -38,7 +38,7 @@ function queryFields(route: Route, query: string): Map<string, unknown> {
   return fields;
 }
 
-/** Gathers the body, the query, the path and the headers into one input; in slices, if it is long. */
+/** Merges the body, query, path and headers into one input. Async only for a long body. */
 export function readInput(
   route: Route,
   request: IncomingMessage,
@@ -77,7 +77,7 @@ function completed(
     for (const [field, value] of queryFields(route, url.slice(mark + 1))) set(field, value);
   for (const field in parameters) set(field, parameters[field]);
   for (const [field, name] of Object.entries(route.operation.headers ?? {})) {
-    // URLs end up in logs, and a header may carry a password.
+    // Accept these fields only as headers: one may be a password, and URLs end up in logs.
     if (Object.hasOwn(input, field))
       throw invalidField(field, `must be sent as the header ${name}`);
     const value = headerOf(request, name);

@@ -8,7 +8,7 @@ export interface Route {
   method: Method;
   path: string;
   bodyBytes: number;
-  /** The JSON type of each input field, by which a query's text is converted. */
+  /** The JSON type of each input field, used to convert query strings. */
   fieldTypes: ReadonlyMap<string, unknown>;
 }
 

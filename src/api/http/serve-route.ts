@@ -21,7 +21,7 @@ export interface HttpParts {
   isProxy: ProxyTest;
 }
 
-/** The way of every request for an operation. Never rejects. */
+/** Handles one HTTP request for an operation. Never rejects. */
 export async function serveRoute(
   { runtime, responder, isProxy }: HttpParts,
   route: Route,
@@ -32,7 +32,7 @@ export async function serveRoute(
   const { operation } = route;
   const started = performance.now();
   try {
-    // First, since the revision that is asked for may be the one that made the caller's key.
+    // Catch up before authenticating: the requested revision may have created the caller's key.
     const minRevision = minRevisionOf(request);
     if (minRevision > runtime.ledger.revision) await runtime.ledger.reach(minRevision);
 
@@ -60,7 +60,7 @@ export async function serveRoute(
   const ms = performance.now() - started;
   runtime.services.metrics.timeRequest(operation.name, response.statusCode, ms);
   if (operation.access === 'decision') return;
-  // The operation's name, not the URL or headers, which hold what callers typed.
+  // Log only the operation's name. The URL and headers hold caller input.
   const fields = { operation: operation.name, status: response.statusCode, ms: Math.round(ms) };
   runtime.logger.info(fields, 'request');
 }

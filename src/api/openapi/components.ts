@@ -6,7 +6,9 @@ export type JsonSchema = z.core.JSONSchema.JSONSchema;
 export class Components {
   readonly schemas: Record<string, JsonSchema> = {};
 
-  /** Responses are described as inputs are, which leaves room for fields that a later release adds. */
+  /**
+   * Uses zod's input mode for responses too, so that they allow fields added by a later release.
+   */
   of(schema: z.ZodType): JsonSchema {
     const text = JSON.stringify(
       z.toJSONSchema(z.object({ value: schema }), { io: 'input' }),

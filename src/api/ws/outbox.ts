@@ -1,13 +1,13 @@
 import type { WebSocket } from 'ws';
 
-/** Sends to one socket. Senders wait for each other's messages to leave, so little is ever buffered. */
+/** Sends to one socket with backpressure: senders await each message, so little is buffered. */
 export class Outbox {
   constructor(
     private readonly socket: WebSocket,
     private readonly stallMs: number,
   ) {}
 
-  /** Resolves once the message has left, or the socket has been dropped for not reading it. */
+  /** Resolves once the message is written, or the socket is dropped for not reading in time. */
   send(message: object): Promise<void> {
     const { socket } = this;
     if (socket.readyState !== socket.OPEN) return Promise.resolve();

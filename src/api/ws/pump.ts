@@ -8,7 +8,7 @@ export interface Subscriber {
   /** Authorizes and sends the pushes of one change. */
   deliver(change: Change): Promise<void>;
   fail(error: unknown): void;
-  /** It has fallen too far behind. */
+  /** Disconnects a subscriber that has fallen too far behind. */
   drop(): void;
 }
 
@@ -16,14 +16,16 @@ function weightOf({ added, removed, documents }: Change): number {
   return 1 + (added.length + removed.length + documents.length) / 100;
 }
 
-/** Hands a subscriber each change in order: first from the history, then as they take effect. */
+/**
+ * Delivers changes to a subscriber in order: first missed ones from the history, then live ones.
+ */
 export class Pump {
   private readonly waiting: Change[] = [];
   private weight = 0;
   private running = true;
   private stopped = false;
   private readonly stopListening: () => void;
-  /** Later changes are heard as they come. */
+  /** Changes up to this revision come from the history, and later ones from `onChange`. */
   private readonly heardAfter: number;
 
   constructor(

@@ -28,7 +28,7 @@ function addressIn({ id, route }: JsonObject): Address {
   };
 }
 
-/** One socket: who is on it, and the requests that it has sent. */
+/** One WebSocket connection: its caller, and the requests that it has sent. */
 export class Session implements Line {
   private readonly outbox: Outbox;
   private readonly subscriptions: Subscriptions;
@@ -50,11 +50,11 @@ export class Session implements Line {
       this.takeMessages();
     });
     socket.on('close', () => this.subscriptions.endAll());
-    // The library has closed the socket, with the code that says why.
+    // `ws` has already closed the socket with a suitable close code.
     socket.on('error', () => undefined);
   }
 
-  /** Takes no more messages, and resolves once those under way have been answered. */
+  /** Stops accepting messages, and resolves once those in flight have been answered. */
   async drain(): Promise<void> {
     this.socket.removeAllListeners('message');
     this.inbox.length = 0;
@@ -108,7 +108,10 @@ export class Session implements Line {
     if (!this.caller.signedIn) this.close(POLICY_VIOLATION, 'Sign in first.');
   }
 
-  /** Stops reading from a sender who is ahead of us, which holds them back by TCP's own means. */
+  /**
+   * Starts as many queued messages as the limit allows. While any remain, the socket is paused, so
+   * TCP flow control slows the sender.
+   */
   private takeMessages(): void {
     const { socket, inbox } = this;
     if (socket.readyState !== socket.OPEN) inbox.length = 0;

@@ -25,7 +25,7 @@ export interface SocketTimes {
 
 const TIMES: SocketTimes = { heartbeatMs: 30_000, patienceMs: 10_000 };
 
-/** As with a body, nobody may send more than their credentials could be for. */
+/** Caps a message at the largest body of any route that the caller's credentials could use. */
 function largestMessageFor(caller: Caller): number {
   if (!caller.signedIn) return LIMITS.bodyBytes;
   return caller.user === undefined && hasScope(caller, 'rules:write')
@@ -80,7 +80,7 @@ export class Sockets {
     }
   }
 
-  /** Lets requests under way finish, within the time given, and then closes every socket. */
+  /** Gives requests in flight `graceMs` to finish, and then closes every socket. */
   async close(graceMs: number): Promise<void> {
     this.stopWatching();
     const closeOne = async (session: Session): Promise<void> => {
@@ -94,7 +94,7 @@ export class Sockets {
   }
 
   private requireWelcome({ headers: { origin, host } }: IncomingMessage): void {
-    // Browsers apply no CORS to sockets, so it is done here.
+    // Browsers don't apply CORS to WebSockets, so the origin is checked here.
     if (
       origin !== undefined &&
       !this.corsOrigins.includes(origin) &&
@@ -104,7 +104,7 @@ export class Sockets {
     }
   }
 
-  /** Sockets that have not signed in have a small share, so that they cannot keep out those that have. */
+  /** Anonymous sockets have a lower limit, so that they cannot crowd out signed-in ones. */
   private requireRoomFor({ signedIn }: Caller): void {
     const strangers = signedIn
       ? 0
@@ -120,7 +120,7 @@ export class Sockets {
     const session = new Session(this.parts.runtime, socket, caller, patienceMs);
     let answered = true;
     const heartbeat = setInterval(() => {
-      // While we are not reading, its answer cannot be heard.
+      // A paused socket is not read, so its pong may have been sent but not seen.
       if (!answered && !socket.isPaused) return session.drop();
       answered = false;
       socket.ping();

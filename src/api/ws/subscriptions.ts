@@ -21,7 +21,7 @@ export interface Line {
 
 /** One socket's subscriptions, by the id of the message that began each. */
 export class Subscriptions {
-  /** One that is still being opened has no pump yet. */
+  /** A subscription that is still being opened has no queue yet. */
   private readonly open = new Map<MessageId, { pump?: Pump }>();
 
   constructor(
@@ -54,7 +54,7 @@ export class Subscriptions {
     }
   }
 
-  /** Says whether there was one. */
+  /** Returns whether the subscription was open. */
   end(id: MessageId): boolean {
     this.open.get(id)?.pump?.stop();
     return this.open.delete(id);
@@ -82,7 +82,7 @@ export class Subscriptions {
             feed.pushesFor(context, change),
           );
           if (!isOpen()) return;
-          // All at once, since they were authorized for this moment.
+          // Send without awaiting in between: the pushes were authorized for this moment only.
           const revision = String(change.revision);
           await Promise.all(
             pushes.map(({ event, payload }) =>

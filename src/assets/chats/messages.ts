@@ -34,7 +34,7 @@ export const MessageView = z
   .meta({ id: 'Message' });
 export type MessageView = z.output<typeof MessageView>;
 
-/** Adds a message to the change, and counts it on the chat, which the caller must save. */
+/** Adds a message to the change and increments `chat.messages`. The caller must save the chat. */
 export function appendMessage(context: WriteContext, chat: Asset, message: NewMessage): Document {
   const number = (chat.messages = (chat.messages ?? 0) + 1);
   const made = {
@@ -47,7 +47,7 @@ export function appendMessage(context: WriteContext, chat: Asset, message: NewMe
   return document;
 }
 
-/** Fetches the messages' files, and gives a function that shows each as the caller may see it. */
+/** Fetches the attached assets, and returns a function that checks access and builds the views. */
 export async function resolveMessages(
   context: ReadContext,
   org: string,
@@ -59,7 +59,7 @@ export async function resolveMessages(
     org,
     messages.flatMap(({ file }) => file ?? []),
   );
-  // A response repeats an asset for each message that names it.
+  // Count an asset's size once for each message, since the response repeats it.
   const contents = new Map([...assets].map(([key, { content }]) => [key, JSON.stringify(content)]));
   requireRoomFor(messages.flatMap(({ file }) => (file && contents.get(refKey(file))) ?? []));
   return () => {
@@ -73,7 +73,7 @@ export async function resolveMessages(
   };
 }
 
-/** Fetches a page of a chat's messages, and gives a function that shows it as the caller may see it. */
+/** Fetches a page of messages, and returns a function that checks access and builds the views. */
 export function pageOfMessages(
   context: ReadContext,
   chat: Asset,

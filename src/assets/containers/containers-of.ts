@@ -4,7 +4,7 @@ import type { Asset, AssetRef } from '../asset';
 import { LABEL } from '../asset-document';
 import { soundAssets } from '../load-assets';
 
-/** Every container that holds one of the assets, whoever may read it. */
+/** Every container that holds one of the assets. It makes no access check. */
 export async function containersOf(
   context: ReadContext,
   org: string,

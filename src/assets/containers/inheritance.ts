@@ -13,7 +13,9 @@ export function inheritedGrant(container: Asset, item: AssetRef, expiresAt?: str
   return shareRule(address, containerSubject(container), INHERITED, expiresAt);
 }
 
-/** Lets those who may read the container view the item: a share of the item, like any other. */
+/**
+ * Lets the container's readers view the item. This shares the item, so it needs the same rights.
+ */
 export async function startInheritance(
   context: WriteContext,
   container: Asset,

@@ -7,8 +7,8 @@ import { absent, unreadable, whichMay } from '../rights';
 import { inheritedGrant } from './inheritance';
 
 /**
- * Makes a container's items exactly these. Each one that is new needs `read`, and each one that
- * leaves loses what it inherited.
+ * Replaces a container's items. The caller needs `read` on each added item, and each removed item
+ * loses the access that it inherited.
  */
 export async function setItems(
   context: WriteContext,
@@ -26,7 +26,7 @@ export async function setItems(
     if (!wanted.has(key)) context.change.rules.removeUnlessManaged(inheritedGrant(container, item));
   }
 
-  // All are read when any arrives, which refuses a container that would be too bulky to show.
+  // When adding, load all the items: that refuses a container that would be too large to show.
   const hasArrivals = [...wanted.keys()].some((key) => !held.has(key));
   const found = await loadAssets(context, org, hasArrivals ? [...wanted.values()] : []);
   const readable = new Set(whichMay(context, [...found.values()], 'read'));
@@ -41,7 +41,7 @@ export async function setItems(
   });
 }
 
-/** As `setItems`, with those of an earlier version's items that still exist. */
+/** Like `setItems`, with the items of an earlier version that still exist. */
 export async function restoreItems(
   context: WriteContext,
   container: Asset,

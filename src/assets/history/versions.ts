@@ -17,7 +17,7 @@ export function versionOf({ body }: Document): z.output<typeof Version> {
   return Version.parse(JSON.parse(body));
 }
 
-/** A public link shows an asset as it is, never as it was. */
+/** Refuses a caller who can read the asset only through its public link, which excludes history. */
 export function requireHistory(context: ReadContext, asset: Asset): void {
   if (may(context, asset, 'read', { ignorePublicGrants: true })) return;
   throw new Problem('forbidden', `A public link does not open the history of the ${named(asset)}.`);

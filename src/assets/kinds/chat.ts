@@ -54,7 +54,7 @@ export const chat = assetKind({
       next.content.name = titleFrom(prompt);
       appendMessage(context, next, { role: 'user', text: prompt });
     } else if (asset) {
-      // It tells no more than the asset's stub, since the chat's readers may see no more.
+      // Mention only what the asset's stub shows: the chat's readers may not have access to it.
       const text = `The ${asset.type} "${asset.content.name}" is open. What would you like to know?`;
       appendMessage(context, next, { role: 'assistant', text });
     } else throw invalidField('prompt', 'a chat starts from a prompt, an asset, or both');

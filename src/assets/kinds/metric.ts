@@ -62,7 +62,7 @@ export const metric = assetKind({
   async details(context, asset) {
     const containers = await containersOf(context, asset.org, [asset]);
     return (summary) => {
-      // A container that is merely public stays unlisted here, as it does everywhere.
+      // Leave out containers that are readable only by public link, as every list does.
       const readable = whichMay(context, containers, 'read', { ignorePublicGrants: true });
       const holders = (type: Asset['type']) =>
         readable.flatMap((held) =>

@@ -25,14 +25,19 @@ const input = address.extend({
   public_password: textUpTo(LIMITS.passwordLength).min(1, 'must not be empty').nullish(),
 });
 
-/** Ends the present link. The hash lives on the asset, outside its versions and the history. */
+/**
+ * Removes the current link and sets the password hash. The hash is stored on the asset outside its
+ * content, so it appears in no version and not in the history.
+ */
 function replaceLink(context: WriteContext, asset: Asset, hash: string | undefined): void {
   withdrawShares(context, asset, new Set([STANDING.anyone, STANDING.link]));
   if (hash === asset.link_password) return;
   context.change.documents.put(documentOf({ ...asset, link_password: hash }));
 }
 
-/** Refuses to report a link ended, or guarded by a password, when another rule leaves the asset open. */
+/**
+ * Refuses to end a link or set its password if another rule would still let anyone read the asset.
+ */
 async function requireShut({ change }: WriteContext, asset: Asset): Promise<void> {
   const { org, type, id } = asset;
   if (!(await change.preview()).check({ org, type, id, action: 'read' }).allowed) return;

@@ -22,7 +22,7 @@ function passwordRequired(asset: Asset): Problem {
   );
 }
 
-/** Call after slow work for a visitor: the password that let them in may have been replaced since. */
+/** Call this after slow work for a visitor: the link's password may have changed meanwhile. */
 export async function requireSamePassword(
   context: ReadContext,
   asset: Asset,
@@ -32,7 +32,10 @@ export async function requireSamePassword(
     throw passwordRequired(asset);
 }
 
-/** The standings for reading an asset. Refuses a caller who lacks only the link's password. */
+/**
+ * Checks the link's password if the caller needs it to read the asset, and returns the standings to
+ * check `read` with. Throws if the password is needed, and is missing or wrong.
+ */
 export async function visit(
   context: ReadContext,
   asset: Asset,

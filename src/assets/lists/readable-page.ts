@@ -8,10 +8,10 @@ import { whichMay } from '../rights';
 
 /** Up to this many permissions go straight into the query, as lists of ids. */
 const FEW_PERMISSIONS = 1_000;
-/** Reading on without a filter pays while at least one in this many assets may be read. */
+/** Scanning without an id filter is cheaper while at least one in this many assets is readable. */
 const DENSE = 4;
 
-/** Which assets of the query's type the caller may do the action to, public ones apart. */
+/** The assets of the query's type on which the caller may do the action, ignoring public grants. */
 function filterOn(
   context: ReadContext,
   query: DocumentQuery,
@@ -34,12 +34,12 @@ function narrowed(query: DocumentQuery, filter: Filter | undefined): DocumentQue
   };
 }
 
-/** The query, for only what the caller may read. */
+/** Narrows the query to what the caller may read. */
 export function readableOnly(context: ReadContext, query: DocumentQuery): DocumentQuery {
   return narrowed(query, filterOn(context, query, 'read'));
 }
 
-/** The query, for only what the caller has been given by name and does not own. */
+/** Narrows the query to assets that were granted to the caller by id, and that they don't own. */
 export function sharedOnly(context: ReadContext, query: DocumentQuery): DocumentQuery {
   const owned = filterOn(context, query, 'transfer')?.allow.ids;
   const given = filterOn(context, query, 'read')?.allow.ids ?? [];
@@ -47,9 +47,9 @@ export function sharedOnly(context: ReadContext, query: DocumentQuery): Document
 }
 
 /**
- * The next assets of a query that the caller may read. For someone with thousands of grants, the
- * list of their ids would cost more than the page, so assets are read in order and checked for as
- * long as most of them pass.
+ * The next assets of a query that the caller may read. For someone with thousands of grants,
+ * building the id filter would cost more than the page. So assets are scanned in order and checked,
+ * and the filter is built only once too few of them pass.
  */
 export async function readablePage(
   context: ReadContext,

@@ -7,7 +7,9 @@ import { assetsTouchedBy, contentPushes, deletionPush } from './content-pushes';
 import { accessPush } from './org-feed';
 import { relevantRules } from './relevant-rules';
 
-/** Tells of one asset and, while it may be read, of its items. It ends with the asset. */
+/**
+ * The feed for one asset and, while it is readable, its items. It stops when the asset is deleted.
+ */
 export function assetFeed(opening: ReadContext, opened: Asset, after: number): Feed {
   const { org } = opened;
   let asset: Asset | undefined = opened;
@@ -42,7 +44,7 @@ export function assetFeed(opening: ReadContext, opened: Asset, after: number): F
       const before = told;
       const mayDiffer = isTouched || relevantRules(context, org, change).length > 0;
       if (mayDiffer) told = accessNow(context);
-      // What a subscriber who resumes last knew is not known, so they are told how things stand.
+      // On resume we don't know what the client has, so send the current state.
       const isUnsure = mayDiffer && !isTouched && change.revision <= opening.revision;
       const access = [...told].filter(
         ([each, push]) =>

@@ -40,7 +40,10 @@ async function newMessages(
     views().map((message) => ({ event: 'message', payload: { chat_id: chat.id, message } }));
 }
 
-/** Fetches the assets that a change wrote, and gives a function that tells of those that may be read. */
+/**
+ * Fetches the assets that a change wrote, and returns a function that checks access and builds the
+ * pushes for the readable ones.
+ */
 export async function contentPushes(
   context: ReadContext,
   change: Change,

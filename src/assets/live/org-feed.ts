@@ -11,7 +11,7 @@ import { assetsTouchedBy, contentPushes, deletionPush } from './content-pushes';
 import { relevantRules } from './relevant-rules';
 
 const IGNORE_PUBLIC = { ignorePublicGrants: true };
-/** Past this many, one push that names no asset is cheaper for both sides. */
+/** Beyond this many assets, one push that names none is cheaper for server and client. */
 const ASSETS_NAMED = 100;
 
 export function accessPush(context: ReadContext, asset: AssetAddress): Push {
@@ -19,7 +19,7 @@ export function accessPush(context: ReadContext, asset: AssetAddress): Push {
   return { event: 'access_changed', payload: { asset_type, id, ...permissionOf(context, asset) } };
 }
 
-/** Whether an allow that has been removed had shown the user the asset. */
+/** Whether a removed rule had let the user see the asset: it was an allow, and no deny applies. */
 function wasKnown(context: ReadContext, { effect }: Permission, asset: AssetAddress): boolean {
   return (
     effect === 'allow' &&
@@ -27,7 +27,10 @@ function wasKnown(context: ReadContext, { effect }: Permission, asset: AssetAddr
   );
 }
 
-/** An asset is named only if the user may read it, or has just had an allow on it taken away. */
+/**
+ * The `access_changed` pushes for a change. One names an asset only if the user may read it, or has
+ * just lost an allow on it. Any other relevant rule causes a push that names no asset.
+ */
 function accessPushes(context: ReadContext, org: string, change: Change, isLive: boolean): Push[] {
   const removed = new Set(isLive ? change.removed : []);
   const assets = new Map<string, AssetAddress>();
@@ -54,7 +57,10 @@ function accessPushes(context: ReadContext, org: string, change: Change, isLive:
   ];
 }
 
-/** Tells of every asset of an org, or of one type, that the user may read other than by a link. */
+/**
+ * The feed for all of an org's assets, or those of one type, that the user may read other than by a
+ * link.
+ */
 export function orgFeed(
   org: string,
   type: AssetType | undefined,

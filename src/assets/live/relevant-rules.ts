@@ -6,7 +6,7 @@ import type { Change } from '../../store/change';
 import { AssetType } from '../asset';
 import { may } from '../rights';
 
-/** The rules of a change that may bear on what the caller can do to an org's assets. */
+/** The rules of a change that may affect what the caller can do to an org's assets. */
 export function relevantRules(
   context: Context,
   org: string,

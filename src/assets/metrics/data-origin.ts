@@ -3,7 +3,7 @@ import { quoted } from '../../core/text';
 import type { Context } from '../../operation/context';
 import type { Asset, Content } from '../asset';
 
-/** Where a metric's rows come from: those stored with a version, or a statement on a source. */
+/** Where a metric's rows come from: stored with a version, or from SQL run on a data source. */
 export type Origin = Pick<Content, 'rows_version' | 'sql' | 'data_source'>;
 
 export function mayQuery({ engine, caller }: Context, org: string, source: string): boolean {
@@ -11,7 +11,9 @@ export function mayQuery({ engine, caller }: Context, org: string, source: strin
     .allowed;
 }
 
-/** The only way to set a statement, so that whatever sets one needs `query` on its source. */
+/**
+ * Every write of a metric's SQL goes through here, so that it always needs `query` on the source.
+ */
 export function setOrigin(context: Context, { org, content }: Asset, origin: Origin): void {
   const { rows_version, sql, data_source } = origin;
   if (sql !== undefined || data_source !== undefined) {

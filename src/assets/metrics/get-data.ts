@@ -26,7 +26,7 @@ async function tableOf(context: ReadContext, metric: Asset, limit: number): Prom
       ) {
         throw new Problem(error.code, 'The data source is out of reach.', { cause: error.cause });
       }
-      // The database's own words can tell of tables and values that the result would not show.
+      // The database's error message can reveal tables and values that the result would not.
       if (!isProblem(error, 'query_failed') || mayQuery(context, metric.org, source)) throw error;
       throw new Problem(
         'query_failed',

@@ -8,16 +8,16 @@ import { named, type Asset } from '../asset';
 import { partId, partOf } from '../asset-document';
 import { setOrigin } from './data-origin';
 
-/** Checked in one pass, with one complaint at most, since there may be a million. */
+/** Validated in one pass with at most one error, since there may be a million rows. */
 export const Rows = z
   .unknown()
   .refine((rows) => Array.isArray(rows) && rows.every(isObject), 'must be a list of objects')
   .meta({ type: 'array', items: { type: 'object' } }) as z.ZodType<JsonObject[], JsonObject[]>;
 
-/** Rows are kept apart from their metric, so that nothing but the data route ever loads them. */
+/** Rows are stored in a separate document, so that only the data route loads them. */
 export function storeRows(context: WriteContext, next: Asset, rows: JsonObject[]): void {
   const document = partOf(next, 'rows', next.version, rows);
-  // Numbers such as 1e20 take more room once written out.
+  // The request's size limit is not enough: numbers such as 1e20 grow when serialized.
   if (Buffer.byteLength(document.body) > LIMITS.batchBodyBytes) {
     throw new Problem('too_large', `rows: must take at most ${LIMITS.batchBodyBytes} bytes`);
   }

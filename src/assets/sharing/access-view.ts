@@ -30,13 +30,14 @@ export function viewUserAccess(
   const allows = (action: string) => engine.check({ user, org, type, id, action }).allowed;
   const has_access = allows('read');
 
-  // The links between the user and a rule's own subject are shown only if the caller could find them.
+  // Teams and roles in the chain from the user to a rule are shown only to a caller who may list
+  // them.
   const visibility = new Visibility(engine, userOf(context), org);
   const isSeen = (subject: string): boolean =>
     visibility.seesDirectory() || !['team', 'role'].includes(prefixOf(subject));
   const showsPartners = knownPartners(context, org).length > 0;
   const { matches } = engine.lists.explain({ user, org, type, id, action: 'owner' });
-  // A guest learns the outcome and the asset's own rules, but not who holds which role in the org.
+  // A guest sees the result and the asset's own rules, but not who holds which role in the org.
   const showsWideRules = isMember(context, org) || visibility.seesDirectory();
 
   return {

@@ -54,7 +54,9 @@ export function deleteSharing<Plural extends string>(
       for (const { subject } of sharesOn(context.engine, asset)) {
         if (subjects.has(visibility.shown(subject))) subjects.add(subject);
       }
-      // A managed share may stay beside one that is revoked. If it is all that a subject has, 204 would mislead.
+      // A share from a named source cannot be revoked here. It may stay if the subject also has a
+      // revocable one. Otherwise the call fails, since a 204 would suggest that something was
+      // revoked.
       const revocable = new Set(
         sharesOn(context.engine, asset)
           .filter(

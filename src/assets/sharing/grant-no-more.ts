@@ -12,13 +12,16 @@ function endOfGift(expiresAt: string | undefined): number {
   return expiresAt === undefined ? Number.MAX_SAFE_INTEGER : Date.parse(expiresAt);
 }
 
-/** What a public link allows is nobody's to give. */
+/** Ignores public grants: access through a link does not entitle anyone to pass it on. */
 function holdsAt(context: Context, asset: AssetAddress, action: string, at: number): boolean {
   return context.engine.check(questionOn(context, asset, action, { ignorePublicGrants: true }), at)
     .allowed;
 }
 
-/** No admin holds `transfer`, so without this an asset whose owner has left could never have another. */
+/**
+ * Lets an admin name an owner for an asset that has none. Admins don't hold `transfer`, so
+ * otherwise an asset whose owner has left could never get another.
+ */
 function mayNameOwner(context: Context, asset: AssetAddress, at: number): boolean {
   const { engine, caller } = context;
   const { org } = asset;
@@ -31,7 +34,7 @@ function mayNameOwner(context: Context, asset: AssetAddress, at: number): boolea
   );
 }
 
-/** Nobody grants more than they hold, nor for longer than they may share it. */
+/** Refuses to grant more than the caller holds, or for longer than they may share the asset. */
 export function requireGrantable(
   context: Context,
   asset: AssetAddress,
@@ -50,14 +53,17 @@ export function requireGrantable(
       `Giving ${role} on the ${named(asset)} needs share and all of ${role}.`,
     );
   }
-  // Rules only ever expire, so what is held now and at the last moment is held in between.
+  // Over time rules only expire, so checking now and at the last moment covers the time between.
   if (!holds(endOfGift(expiresAt) - 1)) {
     const why = `Your own right to give ${role} on the ${named(asset)} expires`;
     throw new Problem('forbidden', `${why}, so what you give must expire no later.`);
   }
 }
 
-/** Whoever may read a container may view what it passes on, so sharing it shares all of that too. */
+/**
+ * Sharing a container also shares every item that inherits access from it. So the caller must be
+ * allowed to view each of them, for as long as the share would expose it.
+ */
 export async function requireWhatIsPassedOn(
   context: Context,
   asset: AssetAddress,
@@ -67,7 +73,7 @@ export async function requireWhatIsPassedOn(
   const { org } = asset;
   const now = clock();
   const checkedUntil = new Map<string, number>();
-  // It grows as it is read: a collection may pass on dashboards that pass on metrics.
+  // A work list that grows during the loop: a collection's dashboards may pass on metrics too.
   const containers = [{ container: asset, until: endOfGift(expiresAt) }];
   for (const { container, until: given } of containers) {
     if (!isContainerType(container.type)) continue;

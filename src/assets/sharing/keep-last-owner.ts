@@ -5,7 +5,7 @@ import { prefixOf } from '../../policy/subject';
 import { named, type AssetAddress } from '../asset';
 import { sharesOn, type Share } from './shares';
 
-/** A team or a role that nobody is in can own nothing. */
+/** A team or role counts as an owner only while someone is in it. */
 function isHeld(engine: Engine, org: string, subject: string): boolean {
   if (!['team', 'role'].includes(prefixOf(subject))) return true;
   for (const rule of engine.rules.find({ kind: 'membership', org, group: subject })) {
@@ -14,7 +14,7 @@ function isHeld(engine: Engine, org: string, subject: string): boolean {
   return false;
 }
 
-/** The shares by which somebody owns the asset now. */
+/** The `owner` shares that are in force and that reach at least one user. */
 export function ownersOf(engine: Engine, asset: AssetAddress): Share[] {
   return sharesOn(engine, asset).filter(
     (share) =>

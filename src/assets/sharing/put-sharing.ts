@@ -54,7 +54,10 @@ function recipientError(context: Context, org: string, subject: string): string 
   return isGroup ? undefined : 'must be user:NAME, team:NAME, role:NAME or members';
 }
 
-/** For each guest among the subjects, the partner that their share comes through, and ends with. */
+/**
+ * For each guest among the subjects, the partner org that their share comes through. The share ends
+ * when they leave that org.
+ */
 function partnersOfGuests(
   context: Context,
   asset: AssetAddress,
@@ -78,7 +81,7 @@ function partnersOfGuests(
       );
     }
     const homes = homesOf(user).filter((home) => home === (chosen ?? home));
-    // Changing a guest's role must not move their share to a partner that has enrolled them since.
+    // Changing a guest's role must not move their share to a partner that they joined later.
     const partner = homes.find((home) => home === present.get(subject)) ?? homes[0];
     if (partner === undefined)
       throw invalidField('partner', `is not a partner that ${quoted(user)} belongs to`);
@@ -94,7 +97,7 @@ function partnersOfGuests(
   return { partners, warnings };
 }
 
-/** Whether the call would let one of the subjects read the asset who could not, or for longer. */
+/** Whether the call would give one of the subjects new or longer read access. */
 function widensAudience(
   { engine }: Context,
   asset: AssetAddress,

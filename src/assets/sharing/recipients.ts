@@ -25,14 +25,16 @@ export function mayShareExternally({ engine, caller }: Context, org: string): bo
     .allowed;
 }
 
-/** A guest of the org does not learn who belongs to its other partners. */
+/**
+ * The org's partners, or none for a guest, who must not learn who belongs to the other partners.
+ */
 export function knownPartners(context: Context, org: string): string[] {
   return isMember(context, org) || mayShareExternally(context, org)
     ? partnersOf(context.cached, org)
     : [];
 }
 
-/** An email means the org's own member first, and otherwise any of its partners'. */
+/** Resolves an email to the org's own member or, if there is none, to members of its partners. */
 function usersWith(context: Context, org: string, email: string): { user: string; home: string }[] {
   const { engine, cached } = context;
   const memberOf = (home: string) => {
@@ -43,7 +45,7 @@ function usersWith(context: Context, org: string, email: string): { user: string
   return own.length > 0 ? own : knownPartners(context, org).flatMap(memberOf);
 }
 
-/** The subjects that a call names. `errorOf` says why one of them cannot be named in this call. */
+/** The subjects that a call names. `errorOf` returns the validation error for a subject, if any. */
 export function subjectsOf(
   context: Context,
   org: string,
@@ -75,8 +77,8 @@ export function subjectsOf(
 }
 
 /**
- * Gives a function that says through which partners a share with a guest could come: those that know
- * them by an email in the call or, if no email names them, all that they belong to.
+ * Returns a function that lists the partners that a guest's share could come through: those where
+ * an email in the call matches the guest or, if none does, all that the guest belongs to.
  */
 export function guestHomes(
   context: Context,

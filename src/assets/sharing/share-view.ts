@@ -52,6 +52,6 @@ export function viewShares(context: Context, asset: AssetAddress): ShareView[] {
         partner: showsPartners ? partner : undefined,
       };
     });
-  // Of several hidden containers, the one that lasts longest is listed.
+  // Hidden containers of one type share a key. The sort makes the longest-lasting one win.
   return [...new Map(views.map((view) => [shareKey(view), view])).values()];
 }

@@ -28,7 +28,9 @@ function isShare(rule: Sourced<Permission>): rule is Share {
   return rule.effect === 'allow' && ROLES.some((role) => role === rule.action);
 }
 
-/** For listing and editing, expired ones included. What they allow is for a check to say. */
+/**
+ * An asset's shares, expired ones included, for listing and editing. Never use it to decide access.
+ */
 export function sharesOn(engine: Engine, { org, type, id }: AssetAddress): Share[] {
   return [...engine.rules.find({ kind: 'permission', org, type, id })].filter(isShare);
 }

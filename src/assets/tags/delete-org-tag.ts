@@ -24,7 +24,7 @@ export const deleteOrgTag = command({
     const assets = soundAssets(context, (await Promise.all(queries)).flat());
 
     const allowed = mayAll(context, assets, 'update');
-    // Outside the org, a tag that is in use must look like one that is not.
+    // A non-member must not be able to tell whether the tag is in use.
     if (!isMember(context, org) && (!allowed || assets.length === 0)) {
       throw new Problem('not_found', `There is no tag ${quoted(tag)}.`);
     }

@@ -5,7 +5,7 @@ export const BOX = { width: 164, height: 52, gapAcross: 46, gapDown: 18 };
 
 const PATHS_DRAWN = 6;
 
-/** The deciding path is good or bad, and all else is faint. */
+/** The deciding path is drawn as `good` (allowed) or `bad` (denied), and all others as `faint`. */
 export type Ink = 'good' | 'bad' | 'faint';
 
 export interface Box {
@@ -66,7 +66,9 @@ function pathsOf(
   return ways.map((way) => [start, ...way, none, object]);
 }
 
-/** Subjects stand in columns by their distance from the user, then the rules, then the object. */
+/**
+ * Lays out columns from left to right: subjects by distance from the user, rules, then the object.
+ */
 export function layOut(
   question: Question,
   decision: Output<'check'>,
@@ -100,7 +102,7 @@ export function layOut(
   }
   return {
     boxes: [...boxes.values()],
-    // Drawn last, the deciding path lies on top.
+    // Reversed so that the deciding path is drawn last, on top.
     arrows: [...arrows.values()].reverse(),
     width: columns * pitch.across - BOX.gapAcross,
     height: paths.length * pitch.down - BOX.gapDown,

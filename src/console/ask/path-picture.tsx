@@ -12,7 +12,10 @@ function shortened(name: string): string {
     : name;
 }
 
-/** It turns in the gap beside the box on the upper row, and so runs along a row that is its own. */
+/**
+ * An arrow's SVG path. It bends in the gap next to the upper box, so that its straight part runs
+ * along the lower row and crosses no other path's boxes.
+ */
 function arrowPath(from: Box, to: Box): string {
   const [x1, y1, x2, y2] = [
     from.x + BOX.width,

@@ -6,7 +6,7 @@ export type Question = Record<'org' | 'action' | 'type', string> &
 export interface Asked {
   client: Client;
   question: Question;
-  /** Changes when the rules have. */
+  /** Increases when the rules change, to trigger a refetch. */
   news: number;
 }
 

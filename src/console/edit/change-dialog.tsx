@@ -7,10 +7,10 @@ import { useLoad } from '../ui/load';
 import { Loaded, Warnings } from '../ui/states';
 import { AccessPreview, type Preview } from './access-preview';
 
-/** One call, which only says what it would do when it is a dry run. */
+/** An API call that makes a change or, with `dry_run`, previews it. */
 export type Change = (options: { dry_run: boolean }) => Promise<Preview | undefined>;
 
-/** Words a failed `If-Match` or `If-None-Match` for an admin, who has never seen an `ETag`. */
+/** Rewords a failed `If-Match` or `If-None-Match` for admins, who don't know about ETags. */
 export function withConflictMessage(message: string, change: Change): Change {
   return (options) =>
     change(options).catch((error: unknown) => {
@@ -106,7 +106,7 @@ export function ConfirmDialog({
   );
 }
 
-/** A form, and then the same review. Going back keeps what was typed. */
+/** A form followed by a review of the change. Going back keeps what was typed. */
 export function EditForm({
   changeOf,
   onClose,
@@ -140,7 +140,7 @@ export function EditForm({
   );
 }
 
-/** Reads what is to be edited as it opens: a list's row may be stale, and has no `ETag`. */
+/** Fetches the item to edit when it opens, since a list's row may be stale and has no `ETag`. */
 export function EditDialog<Current>({
   title,
   read,

@@ -41,7 +41,9 @@ export function PermissionFields({ permission }: { permission?: Permission | und
   );
 }
 
-/** One permission for each set of those fields in the form. A blank stays, for the server to refuse. */
+/**
+ * One permission for each `PermissionFields` in the form. Blanks are left for the server to refuse.
+ */
 export function permissionsIn(form: FormData): Permission[] {
   const at = (name: string, index: number): string => (form.getAll(name)[index] as string).trim();
   return textsIn(form, 'effect').map((effect, index) => ({

@@ -84,7 +84,7 @@ export function Form({
   );
 }
 
-/** Tick boxes for some names, and a field for one more. All come back under the one name. */
+/** Checkboxes, plus a text field for one more value. All are submitted under the same `name`. */
 export function Choices(props: {
   label: string;
   name: string;

@@ -5,7 +5,7 @@ import type { Listener } from '../../client';
 const GATHER_MS = 150;
 
 export interface Live {
-  /** Rises whenever there is news. */
+  /** Increases after each burst of pushes, to trigger a refetch. */
   news: number;
   isConnected: boolean;
 }

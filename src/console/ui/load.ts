@@ -4,7 +4,7 @@ export interface Load<T> {
   data: T | undefined;
   error: Error | undefined;
   isLoading: boolean;
-  /** Fetches again, and goes on showing what there is meanwhile. */
+  /** Fetches again, keeping the current data meanwhile. */
   reload: () => void;
 }
 
@@ -12,7 +12,10 @@ function isSame(a: readonly unknown[], b: readonly unknown[]): boolean {
   return a.length === b.length && a.every((value, index) => Object.is(value, b[index]));
 }
 
-/** Fetches whenever an input changes. An answer for other inputs is never shown; `refresh` only fetches anew. */
+/**
+ * Fetches whenever `inputs` change, and never shows data fetched for other inputs. A change of
+ * `refresh` refetches but keeps the current data meanwhile.
+ */
 export function useLoad<T>(
   fetchData: () => Promise<T>,
   inputs: readonly unknown[],
@@ -38,7 +41,7 @@ export function useLoad<T>(
   };
 }
 
-/** Runs what a person asked for, and keeps its error to show. */
+/** Runs a user's action, and tracks whether it is busy or has failed. */
 export function useAction(): {
   run: (action: () => Promise<unknown> | void) => void;
   isBusy: boolean;

@@ -14,7 +14,7 @@ interface Page<Item> {
 
 export interface Pages<P> extends Load<P> {
   number: number;
-  /** On to a cursor, or with none, back. */
+  /** Goes forward to the cursor's page or, without a cursor, back one page. */
   turn: (cursor?: string) => void;
 }
 
@@ -84,7 +84,7 @@ export function PagedTable<Item>({
   );
 }
 
-/** What is being typed, once the typing pauses. Nothing when it is empty. */
+/** Debounced text input. The value is undefined when the text is empty. */
 export function useTyped(): [string | undefined, (text: string) => void] {
   const [typed, setTyped] = useState('');
   const [settled, setSettled] = useState('');

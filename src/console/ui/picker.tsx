@@ -18,7 +18,7 @@ interface SuggestProps {
   onPick?: (value: string) => void;
 }
 
-/** A text field that offers some values, and takes any. */
+/** A text field that suggests values but accepts any. */
 export function Suggest({
   label,
   name,
@@ -61,7 +61,7 @@ interface PickerProps {
   label: string;
   value: string;
   options: readonly Option[];
-  /** The options are all that there are. */
+  /** `options` lists every possible value. */
   isComplete: boolean;
   onPick: (value: string) => void;
 }

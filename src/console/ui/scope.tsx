@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { PageProps } from '../session';
 
-/** The org to list, or none for all of them, and the switch between the two. */
+/** The org to list (undefined for all orgs), and the checkbox that switches between the two. */
 export function useScope({ org, me }: PageProps): [org: string | undefined, toggle: VNode | null] {
   const [isAll, setAll] = useState(false);
   const toggle = (

@@ -33,7 +33,7 @@ export function Failure({ error, retry }: { error: Error; retry?: () => void }):
   );
 }
 
-/** What the server says that a call ignored, or did otherwise than asked. */
+/** The server's warnings about parts of a call that it ignored or handled differently. */
 export function Warnings({ warnings }: { warnings: readonly string[] | undefined }): VNode | null {
   if (!warnings?.length) return null;
   return (
@@ -45,7 +45,7 @@ export function Warnings({ warnings }: { warnings: readonly string[] | undefined
   );
 }
 
-/** Shows what was fetched, or that it is on its way, or why it did not come. */
+/** Shows the data, a loading indicator, or the error. */
 export function Loaded<T>({
   load,
   children,

@@ -10,7 +10,9 @@ function labelOf(value: unknown): string {
   return typeof value === 'string' || typeof value === 'number' ? String(value) : '';
 }
 
-/** The configured columns, or else the first that holds numbers against the first of the rest. */
+/**
+ * Uses the configured columns. By default, y is the first numeric column and x the first other one.
+ */
 function seriesOf(
   { columns, rows }: Table,
   { x, y }: Record<string, unknown>,

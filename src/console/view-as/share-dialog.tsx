@@ -104,7 +104,10 @@ function Shares({
   );
 }
 
-/** Sharing is done for someone who may share, with their rights, and the history names both them and the key. */
+/**
+ * Shares on behalf of a user who may share, with that user's rights. The history records both the
+ * user and the key.
+ */
 export function ShareDialog(props: Props): VNode {
   const { client, org, viewedAs, item, onClose } = props;
   const sharers = useLoad(

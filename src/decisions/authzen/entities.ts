@@ -30,8 +30,8 @@ export function ownerOf({
 }
 
 /**
- * The key's org, or else the request's. Nothing when the two differ: an answer for the key's org
- * could let its admins at another org's resource.
+ * The key's org, or else the request's. Undefined if the two differ: deciding in the key's org
+ * could give its admins access to another org's resource.
  */
 export function orgOf(
   { caller }: Context,

@@ -27,8 +27,9 @@ async function viewSelection({
 }
 
 /**
- * Takes out of a user's own filter the denied ids that they may not learn of. "All but these" cannot
- * be said without them, so it becomes a list of the ids that are known to pass. Says whether it did.
+ * For a user's own key, removes the denied ids that they may not see. "All except these" cannot be
+ * expressed without those ids, so it is replaced by a list of the ids known to be allowed. Returns
+ * whether that replacement happened, which makes the filter partial.
  */
 async function hideUnseen(
   context: Context,
@@ -76,7 +77,8 @@ export const listFilter = query({
     if (engine.actionsOf(question.action)[0] !== question.action) {
       throw invalidField('action', 'a filter takes a plain action, not a bundle');
     }
-    // Without a pause: the allows of one revision with the denies of another could let a row through.
+    // Copy synchronously: mixing one revision's allows with another's denies could let a row
+    // through.
     const permissions = [...engine.lists.permissionsOn(question)];
     const filter = emptyFilter();
     await inSlices(permissions, (permission) => addToFilter(filter, permission));

@@ -19,12 +19,15 @@ function pageOfList(
   return services.longLists.page({ ...list, about: [operation, list.about] }, paging);
 }
 
-/** A question about all objects of a type. With their own key, a user does not find public links. */
+/**
+ * Authorizes a question about all objects of a type. A user's own key ignores public grants, so
+ * that it cannot discover public links.
+ */
 export function aboutType<Q extends Omit<Question, 'id' | 'owner'>>(context: Context, asked: Q): Q {
   return { ...askable(context, asked), ignorePublicGrants: context.caller.personal };
 }
 
-/** The ids that rules name, on which the user may do the action, and of which the caller may learn. */
+/** The ids that rules name, on which the user may do the action, and that the caller may see. */
 export function objectsAllowed(context: Context, about: Omit<Question, 'id' | 'owner'>): LongList {
   const { engine } = context;
   const visibility = visibilityOf(context, about.org);
@@ -54,7 +57,7 @@ export function pageOfUsers(
   const { org, type, id } = about;
   guard(context, () => {
     confine(context, org, caller.personal === true);
-    // Without the owner, whom the user could name at will.
+    // Leave out `owner`: it comes from the request, so the user could claim to own anything.
     const may = (action: string) =>
       engine.check({ user: caller.user, org, type, id, action }).allowed;
     if (caller.personal && !['read', 'share'].every(may))
