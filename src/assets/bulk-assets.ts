@@ -11,8 +11,8 @@ import { extended, type Extended, type NewFields, type PatchFields } from './fie
 import type { AssetKind, CreateSchema, PatchSchema } from './kinds/kind';
 import { loadAssets } from './load-assets';
 import { removeAssets } from './remove-assets';
-import { patchWith } from './revise-asset';
-import { absent, requireRight } from './rights';
+import { notFound, requireRight } from './rights';
+import { patchWith } from './save-asset';
 import { viewAssets } from './view-assets';
 import { ItemView, type Summary } from './view-schemas';
 
@@ -63,7 +63,7 @@ function requireDistinct({ create, update, delete: deleted }: Bulk): void {
 }
 
 /** Processes the entries in order. A client error is prefixed with the failing entry's path. */
-async function each<Entry>(
+async function processEntries<Entry>(
   field: string,
   entries: readonly Entry[],
   work: (entry: Entry, index: number) => Promise<Asset> | Asset,
@@ -114,21 +114,21 @@ export function bulkAssets<
       );
       const open = (id: string, action: string): Asset => {
         const asset = existing.get(refKey({ type, id }));
-        if (!asset) throw absent({ org, type, id });
+        if (!asset) throw notFound({ org, type, id });
         requireRight(context, asset, action);
         return asset;
       };
 
-      const created = await each('create', bulk.create, (fields, place) =>
+      const created = await processEntries('create', bulk.create, (fields, place) =>
         addAsset(context, kind, org, fields, place),
       );
-      const updated = await each('update', bulk.update, ({ id, ...fields }) =>
+      const updated = await processEntries('update', bulk.update, ({ id, ...fields }) =>
         patchWith(context, kind, open(id, 'update'), fields),
       );
       await removeAssets(
         context,
         org,
-        await each('delete', bulk.delete, (id) => open(id, 'delete')),
+        await processEntries('delete', bulk.delete, (id) => open(id, 'delete')),
       );
       await context.change.commit();
       return {

@@ -7,17 +7,16 @@ import { tooMuchAtOnce } from '../store/gather-documents';
 const BYTES_PER_VALUE = 32;
 
 /** Estimates the bytes of memory that the JSON takes once parsed. */
-function bulkOf(json: string): number {
+function estimatedSize(json: string): number {
   let values = 0;
-  for (let at = json.indexOf(','); at >= 0; at = json.indexOf(',', at + 1)) values++;
-  for (const mark of '[{')
+  for (const mark of ',[{')
     for (let at = json.indexOf(mark); at >= 0; at = json.indexOf(mark, at + 1)) values++;
   return json.length + BYTES_PER_VALUE * values;
 }
 
 /** Free-form settings of a chart or dashboard. Limited in size, since every view includes them. */
 export const Config = JsonObject.check((context) => {
-  if (bulkOf(JSON.stringify(context.value)) <= LIMITS.configBytes) return;
+  if (estimatedSize(JSON.stringify(context.value)) <= LIMITS.configBytes) return;
   const message = `must take at most ${LIMITS.configBytes} bytes, counting ${BYTES_PER_VALUE} more for each value`;
   context.issues.push({
     code: 'too_big',
@@ -30,15 +29,17 @@ export const Config = JsonObject.check((context) => {
 
 /** Refuses to parse more stored JSON than one request may hold in memory, whoever wrote it. */
 export function requireRoomFor(jsons: Iterable<string>): void {
-  let bulk = 0;
-  for (const json of jsons)
-    if ((bulk += bulkOf(json)) > 2 * LIMITS.readBytes) throw tooMuchAtOnce();
+  let total = 0;
+  for (const json of jsons) {
+    total += estimatedSize(json);
+    if (total > 2 * LIMITS.readBytes) throw tooMuchAtOnce();
+  }
 }
 
 /**
  * Reads a page, retrying with a smaller size while it is too large. The cursor leads to the rest.
  */
-export async function shrinking<T>(
+export async function readShrinkingPage<T>(
   pageSize: number,
   read: (size: number) => Promise<T>,
 ): Promise<T> {

@@ -3,9 +3,9 @@ import { query, type Operation } from '../operation/operation';
 import { assetAddress } from './fields';
 import { asOfVersion } from './history/versions';
 import type { AssetKind, ViewSchema } from './kinds/kind';
-import { LINK_PASSWORD_HEADER, linkPassword, visit } from './links/visit';
+import { checkLinkPassword, LINK_PASSWORD_HEADER, linkPassword } from './links/visit';
 import { requireAsset } from './open-asset';
-import { isMember, may, unreadable } from './rights';
+import { isMember, may, readRefusal } from './rights';
 import { etagOf, viewWhole } from './view-assets';
 import type { Summary } from './view-schemas';
 
@@ -29,15 +29,17 @@ export function getAsset<Plural extends string, View extends Summary>(
     etag: etagOf,
     async run(context, { org, id, version, link_password: password }) {
       const asset = await requireAsset(context, { org, type: kind.type, id });
-      const stubWillDo = kind.showsStub && isMember(context, org);
+      const mayShowStub = kind.showsStub && isMember(context, org);
       const standings =
-        stubWillDo && password === undefined ? {} : await visit(context, asset, password);
+        mayShowStub && password === undefined
+          ? {}
+          : await checkLinkPassword(context, asset, password);
 
       const wantsEarlier = version !== undefined && may(context, asset, 'read', standings);
       const shown = wantsEarlier ? await asOfVersion(context, asset, version) : asset;
       const view = await viewWhole(context, kind, shown, standings);
-      if (view.has_access || stubWillDo) return view;
-      throw unreadable(context, asset);
+      if (view.has_access || mayShowStub) return view;
+      throw readRefusal(context, asset);
     },
   });
 }

@@ -5,7 +5,7 @@ import { assetOf } from './asset-document';
 import { requireRoomFor } from './estimated-size';
 
 /** Logs and skips corrupt documents, so that one cannot break a whole container or list. */
-export function soundAssets({ logger }: ReadContext, documents: readonly Document[]): Asset[] {
+export function parseAssets({ logger }: ReadContext, documents: readonly Document[]): Asset[] {
   requireRoomFor(documents.map(({ body }) => body));
   return documents.flatMap((document) => {
     try {
@@ -28,7 +28,7 @@ export async function loadAssets(
     const ids = new Set(refs.flatMap((ref) => (ref.type === type ? ref.id : [])));
     return context.documents.getDocuments(type, org, [...ids]);
   });
-  const assets = soundAssets(context, (await Promise.all(queries)).flat());
+  const assets = parseAssets(context, (await Promise.all(queries)).flat());
   return new Map(assets.map((asset) => [refKey(asset), asset]));
 }
 

@@ -3,7 +3,7 @@ import type { ReadContext } from '../operation/context';
 import { matchesTag } from '../operation/preconditions';
 import { named, type Asset, type AssetAddress } from './asset';
 import { assetOf } from './asset-document';
-import { absent, requireRight } from './rights';
+import { notFound, requireRight } from './rights';
 
 /** Fetches an asset or throws `not_found`. It makes no access check. */
 export async function requireAsset(
@@ -11,7 +11,7 @@ export async function requireAsset(
   address: AssetAddress,
 ): Promise<Asset> {
   const [document] = await documents.getDocuments(address.type, address.org, [address.id]);
-  if (!document) throw absent(address);
+  if (!document) throw notFound(address);
   return assetOf(document);
 }
 

@@ -4,7 +4,7 @@ import { IF_MATCH_HEADER } from '../operation/preconditions';
 import { assetAddress, extended, type Extended, type PatchFields } from './fields';
 import type { AssetKind, CreateSchema, PatchSchema, ViewSchema } from './kinds/kind';
 import { openAsset } from './open-asset';
-import { patchWith } from './revise-asset';
+import { patchWith } from './save-asset';
 import { etagOf, viewWhole } from './view-assets';
 import type { Summary } from './view-schemas';
 

@@ -35,13 +35,14 @@ async function passedOver(
 
   const range = { descending: target.rank < asset.rank, limit: LIMITS.defaultPageSize };
   const passed: Document[] = [];
-  for (let size = 0; ;) {
+  let size = 0;
+  for (;;) {
     const { rank, id } = passed.at(-1) ?? asset;
     const page = await documents.findDocuments(among, { ...range, after: { rank, id } });
     const end = page.findIndex((document) => document.id === target.id);
     passed.push(...(end < 0 ? page : page.slice(0, end + 1)));
-    if ((size += page.reduce((sum, { body }) => sum + body.length, 0)) > LIMITS.readBytes)
-      throw tooMuchAtOnce();
+    size += page.reduce((sum, { body }) => sum + body.length, 0);
+    if (size > LIMITS.readBytes) throw tooMuchAtOnce();
     if (end >= 0 || page.length === 0) return passed;
   }
 }
@@ -66,13 +67,8 @@ export function reorderAsset<Plural extends string>(
       const labels = [...(tag === undefined ? [] : [[LABEL.tag(tag)]]), [LABEL.archived(archived)]];
 
       const shifting = await passedOver(context, { kind: type, org, labels }, asset, index);
-      if (
-        !mayAll(
-          context,
-          shifting.map((other) => ({ org, type, id: other.id })),
-          'update',
-        )
-      ) {
+      const addresses = shifting.map((other) => ({ org, type, id: other.id }));
+      if (!mayAll(context, addresses, 'update')) {
         // Don't say which asset: the caller may not be allowed to know that it exists.
         throw new Problem('forbidden', `This needs update on every ${type} that would shift.`);
       }

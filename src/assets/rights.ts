@@ -67,7 +67,7 @@ export function isMember({ caller, engine }: Context, org: string): boolean {
   return caller.user !== undefined && engine.isMember(caller.user, org);
 }
 
-export function absent(asset: AssetAddress, conceals = false): Problem {
+export function notFound(asset: AssetAddress, conceals = false): Problem {
   return new Problem('not_found', `There is no ${named(asset)}.`, { conceals });
 }
 
@@ -78,13 +78,13 @@ export function forbidden(asset: AssetAddress, action: string): Problem {
 /**
  * The error for a caller who may not read an asset. Non-members get a 404, to hide that it exists.
  */
-export function unreadable(context: Context, asset: AssetAddress): Problem {
-  return isMember(context, asset.org) ? forbidden(asset, 'read') : absent(asset, true);
+export function readRefusal(context: Context, asset: AssetAddress): Problem {
+  return isMember(context, asset.org) ? forbidden(asset, 'read') : notFound(asset, true);
 }
 
 export function requireRead(context: Context, asset: AssetAddress, standings?: Standings): void {
   guard(context, () => {
-    if (!may(context, asset, 'read', standings)) throw unreadable(context, asset);
+    if (!may(context, asset, 'read', standings)) throw readRefusal(context, asset);
   });
 }
 

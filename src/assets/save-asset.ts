@@ -1,9 +1,12 @@
+import { timestamp } from '../core/clock';
 import type { WriteContext } from '../operation/context';
 import { requireSegment } from '../policy/names';
 import type { Asset } from './asset';
 import { documentOf, partOf } from './asset-document';
-import type { CommonFields } from './fields';
+import type { CommonFields, PatchFields } from './fields';
 import type { AssetKind } from './kinds/kind';
+import { requireVersion } from './open-asset';
+import { userOf } from './rights';
 
 /** Writes the given fields into the next version of an asset. */
 export async function editAsset(
@@ -30,4 +33,33 @@ export function saveVersion({ change }: WriteContext, asset: Asset): void {
   change.documents.put(
     partOf(asset, 'version', version, { version, updated_by, updated_at, content }),
   );
+}
+
+/** Adds an asset's next version to the change, unless the edit leaves its content as it is. */
+export async function reviseAsset(
+  context: WriteContext,
+  asset: Asset,
+  edit: (next: Asset) => Promise<void> | void,
+): Promise<Asset> {
+  const next: Asset = {
+    ...asset,
+    version: asset.version + 1,
+    updated_by: userOf(context),
+    updated_at: timestamp(context.clock()),
+    content: { ...asset.content },
+  };
+  await edit(next);
+  if (JSON.stringify(next.content) === JSON.stringify(asset.content)) return asset;
+  saveVersion(context, next);
+  return next;
+}
+
+export function patchWith(
+  context: WriteContext,
+  kind: AssetKind,
+  asset: Asset,
+  { if_match, ...fields }: PatchFields,
+): Promise<Asset> {
+  requireVersion(asset, if_match);
+  return reviseAsset(context, asset, (next) => editAsset(context, kind, next, fields));
 }

@@ -23,7 +23,7 @@ export async function hashPassword(password: string): Promise<string> {
 }
 
 /** Headers cannot carry every character, so try the password both as sent and percent-decoded. */
-function readingsOf(given: string): Set<string> {
+function candidatePasswords(given: string): Set<string> {
   try {
     return new Set([given, decodeURIComponent(given)]);
   } catch {
@@ -33,7 +33,7 @@ function readingsOf(given: string): Set<string> {
 
 export async function isPassword(given: string, hash: string): Promise<boolean> {
   const [, cost, salt = '', key = ''] = hash.split('$');
-  for (const password of readingsOf(given)) {
+  for (const password of candidatePasswords(given)) {
     const derived = await derive(password, Buffer.from(salt, 'base64url'), Number(cost));
     if (sameDigest(derived.toString('base64url'), key)) return true;
   }

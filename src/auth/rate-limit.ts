@@ -24,7 +24,9 @@ export class RateLimit {
 
   /** Counts one event, and returns the new count. */
   add(key: string): number {
-    return ++(this.live(key) ?? this.open(key)).count;
+    const window = this.live(key) ?? this.open(key);
+    window.count++;
+    return window.count;
   }
 
   /** Undoes one `add`, for an event that turned out not to count. */

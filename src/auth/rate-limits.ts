@@ -14,7 +14,7 @@ export interface RateOptions {
  * The rate-limit bucket for a request. It includes the key's org, so that a key bound to one org
  * cannot exhaust a user's allowance in another.
  */
-export function partyOf({ user, org = '', key, address }: Caller): string {
+export function rateLimitBucket({ user, org = '', key, address }: Caller): string {
   if (user !== undefined) return ['user', org, user].join(SEPARATOR);
   return key === undefined ? networkOf(address) : ['key', key].join(SEPARATOR);
 }

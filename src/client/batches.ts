@@ -10,7 +10,8 @@ export function batchesOf<Check>(checks: readonly Check[]): Check[][] {
   for (const check of checks) {
     const length = JSON.stringify(check).length;
     if (batch.length === CHECKS_PER_BATCH || size + length > CHARACTERS_PER_BATCH) {
-      batches.push((batch = []));
+      batch = [];
+      batches.push(batch);
       size = 0;
     }
     batch.push(check);

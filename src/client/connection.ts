@@ -39,7 +39,7 @@ function later(a: string | undefined, b: string | null): string | undefined {
   return b !== null && (a === undefined || Number(b) > Number(a)) ? b : a;
 }
 
-function isPassing({ status }: AccessError): boolean {
+function isTransient({ status }: AccessError): boolean {
   return status === 0 || status === 502 || status === 503 || status === 504;
 }
 
@@ -76,7 +76,7 @@ export class Connection {
         return await this.send(request, timeoutMs, reads);
       } catch (error) {
         // Never retry a write: it may have succeeded, and other changes may have followed it.
-        if (!reads || attempt >= retries || !(error instanceof AccessError) || !isPassing(error))
+        if (!reads || attempt >= retries || !(error instanceof AccessError) || !isTransient(error))
           throw error;
       }
       await new Promise((resolve) =>

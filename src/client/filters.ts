@@ -74,8 +74,11 @@ export function toSql(filter: Filter, fields: SqlFields = {}): { text: string; v
       .split('.')
       .map((part) => quote + part.replaceAll(quote, quote + quote) + quote)
       .join('.');
-    if (dialect === 'postgres')
-      return `${name}::text = ANY($${values.push(texts) + firstParameter - 1}::text[])`;
+    if (dialect === 'postgres') {
+      const placeholder = firstParameter + values.length;
+      values.push(texts);
+      return `${name}::text = ANY($${placeholder}::text[])`;
+    }
     values.push(JSON.stringify(texts));
     return `CAST(${name} AS TEXT) COLLATE BINARY IN (SELECT value FROM json_each(?))`;
   };

@@ -64,9 +64,8 @@ export function subscribe(
   }
 
   const connect = (): void => {
-    const opened = (socket = new Socket(
-      `${options.url.replace(/^http/, 'ws').replace(/\/+$/, '')}/v1/ws`,
-    ));
+    const opened = new Socket(`${options.url.replace(/^http/, 'ws').replace(/\/+$/, '')}/v1/ws`);
+    socket = opened;
     const begin = (key: string | undefined): void => {
       opened.send(JSON.stringify({ id: 0, route: 'auth', payload: { key, act_as: user } }));
       opened.send(JSON.stringify({ id: 1, route, payload: { ...input, after } }));
@@ -78,10 +77,9 @@ export function subscribe(
           .then(begin)
           .catch(() => opened.close()),
     );
-    opened.addEventListener(
-      'message',
-      ({ data }) => void (ended || receive(JSON.parse(String(data)) as Message)),
-    );
+    opened.addEventListener('message', ({ data }) => {
+      if (!ended) receive(JSON.parse(String(data)) as Message);
+    });
     // A `close` event always follows, and handles the retry.
     opened.addEventListener('error', () => undefined);
     opened.addEventListener('close', () => {

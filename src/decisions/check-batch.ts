@@ -1,12 +1,40 @@
 import { z } from 'zod';
 import { invalidField, Problem } from '../core/errors';
+import { isObject, type JsonObject } from '../core/json-object';
 import { LIMITS } from '../core/limits';
 import { listOf } from '../core/list-of';
 import { instant } from '../operation/operation';
 import { RevisionView } from '../operation/revision';
+import { exactNameError } from '../policy/names';
 import { decide } from './decide';
 import { CheckInput, DecisionView } from './decision-view';
-import { plainBatch } from './plain-batch';
+
+const DEFAULTS = ['user', 'org', 'action', 'type'] as const;
+const FIELDS = [...DEFAULTS, 'id', 'owner'] as const;
+
+type Names<Fields extends readonly string[]> = { [Field in Fields[number]]?: string };
+type PlainBatch = Names<typeof DEFAULTS> & { checks: Names<typeof FIELDS>[] };
+
+function holdsOnlyNames(value: unknown, fields: readonly string[]): boolean {
+  if (!isObject(value)) return false;
+  for (const field in value) {
+    const name = value[field];
+    if (typeof name !== 'string' || !fields.includes(field)) return false;
+    if (exactNameError(name) !== undefined) return false;
+  }
+  return true;
+}
+
+/** A fast path that skips zod for a batch that holds only valid names. Undefined for any other. */
+function plainBatch(input: Readonly<JsonObject>): PlainBatch | undefined {
+  const { checks, ...defaults } = input;
+  const isPlain =
+    Array.isArray(checks) &&
+    checks.length <= LIMITS.checksPerBatch &&
+    holdsOnlyNames(defaults, DEFAULTS) &&
+    checks.every((check) => holdsOnlyNames(check, FIELDS));
+  return isPlain ? (input as PlainBatch) : undefined;
+}
 
 const PartialQuestion = CheckInput.partial();
 
@@ -40,7 +68,8 @@ export const checkBatch = instant({
     let matches = 0;
     const results = questions.map((question) => {
       const answer = decide(context, question, question.explain, at);
-      if ((matches += answer.rules?.length ?? 0) <= LIMITS.matchesPerBatch) return answer;
+      matches += answer.rules?.length ?? 0;
+      if (matches <= LIMITS.matchesPerBatch) return answer;
       throw new Problem(
         'too_large',
         `A batch's explanations hold at most ${LIMITS.matchesPerBatch} rules.`,

@@ -13,7 +13,7 @@ export type Answer = z.output<typeof DecisionView>;
  * Refuses a question that the caller may not ask. A bound key may ask only about its org. A user's
  * own key or token may ask only about that user, who is filled in if omitted.
  */
-export function askable<Q extends Pick<Question, 'user' | 'org'>>(
+export function authorizeQuestion<Q extends Pick<Question, 'user' | 'org'>>(
   context: Context,
   question: Q,
 ): Q {
@@ -42,7 +42,7 @@ export function decide(
   at: number,
 ): Answer {
   const { engine, caller, revision, services } = context;
-  const question = askable(context, asked);
+  const question = authorizeQuestion(context, asked);
   let answer: Answer;
   if (explain) {
     const { matches, ...decision } = engine.lists.explain(question, at);

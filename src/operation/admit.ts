@@ -1,6 +1,6 @@
 import { hasScope, type Caller } from '../auth/caller';
 import type { Scope } from '../auth/key-record';
-import { partyOf } from '../auth/rate-limits';
+import { rateLimitBucket } from '../auth/rate-limits';
 import { Problem } from '../core/errors';
 import type { Operation } from './operation';
 import type { Runtime } from './runtime';
@@ -47,8 +47,8 @@ export function admit(
     if (caller.requestsPerMinute !== undefined)
       rateLimits.requests.take(caller.key ?? '', caller.requestsPerMinute);
     if (operation.mode !== 'write' || caller.user === undefined) return;
-    rateLimits.writes.take(partyOf(caller));
-    if (operation.shares) rateLimits.shares.take(partyOf(caller));
+    rateLimits.writes.take(rateLimitBucket(caller));
+    if (operation.shares) rateLimits.shares.take(rateLimitBucket(caller));
   } catch (error) {
     services.security.noteError({ caller, operation: operation.name, org }, error);
     throw error;

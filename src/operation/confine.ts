@@ -15,8 +15,8 @@ export function outsideAllowlist(): Problem {
 export function confine(
   { caller, services }: Context,
   org: string,
-  isUsers = caller.user !== undefined,
+  checksAllowlist = caller.user !== undefined,
 ): void {
   if (caller.org !== undefined && caller.org !== org) throw outsideOrg(caller);
-  if (isUsers && !services.allowlists.admits(caller, org)) throw outsideAllowlist();
+  if (checksAllowlist && !services.allowlists.admits(caller, org)) throw outsideAllowlist();
 }

@@ -21,7 +21,7 @@ export function orgIn({ org }: Readonly<Input>): string | undefined {
  * Authorizes the call against the current in-memory state, and builds its context. The operation
  * runs as `actor`, which differs from `caller` only for a user who is served as a visitor.
  */
-function begin(
+function authorizedContext(
   runtime: Runtime,
   operation: Operation,
   caller: Caller,
@@ -43,9 +43,9 @@ function begin(
     logger,
     services,
   };
-  const isUsers =
+  const checksAllowlist =
     operation.access === 'decision' ? actor.personal === true : actor.user !== undefined;
-  if (typeof org === 'string') confine(context, org, isUsers);
+  if (typeof org === 'string') confine(context, org, checksAllowlist);
   else if (caller.org !== undefined && !operation.confinesItself) throw outsideOrg(caller);
   return context;
 }
@@ -54,7 +54,7 @@ function begin(
  * IP allowlists don't apply to visitors, so a user outside the allowlist may still use public
  * links. Returns such a user as a visitor, and undefined for anyone else.
  */
-function demoted(
+function asVisitor(
   { services }: Runtime,
   operation: Operation,
   caller: Caller,
@@ -79,8 +79,8 @@ export function readAs<T>(
   work: (context: ReadContext) => Promise<T>,
 ): Promise<T> {
   return runtime.ledger.read(async (documents) => {
-    const visitor = demoted(runtime, operation, caller, input);
-    const authorize = () => begin(runtime, operation, caller, input, visitor);
+    const visitor = asVisitor(runtime, operation, caller, input);
+    const authorize = () => authorizedContext(runtime, operation, caller, input, visitor);
     const context = authorize();
     const passedGuards: (() => void)[] = [authorize];
     try {
@@ -113,7 +113,7 @@ async function write(
 ): Promise<unknown> {
   const parsed = await parseInSlices(operation.input, rawInput);
   // Refuse early, so that a caller without access costs no preparation and no place in the queue.
-  begin(runtime, operation, caller, parsed);
+  authorizedContext(runtime, operation, caller, parsed);
   const input = operation.prepare ? await operation.prepare(parsed) : parsed;
 
   const actor = {
@@ -123,7 +123,7 @@ async function write(
     org: orgIn(input) ?? caller.org,
   };
   return runtime.ledger.write({ operation: operation.name, actor }, async (change, documents) => {
-    const context = begin(runtime, operation, caller, input);
+    const context = authorizedContext(runtime, operation, caller, input);
     try {
       return await operation.run({ ...context, documents, change }, input);
     } catch (error) {
@@ -150,7 +150,7 @@ export function dispatch(
   if (operation.mode === 'write') return write(runtime, operation, caller, rawInput).catch(fail);
   try {
     const input = operation.plainInput?.(rawInput) ?? parse(operation.input, rawInput);
-    return operation.run(begin(runtime, operation, caller, input), input);
+    return operation.run(authorizedContext(runtime, operation, caller, input), input);
   } catch (error) {
     return fail(error);
   }

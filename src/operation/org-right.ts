@@ -21,7 +21,7 @@ export function requireOrgRight(context: Context, org: string, action: string): 
 }
 
 /** Tests whether the caller may see the object that a rule names. `read_audit` reveals them all. */
-export function objectsSeen(
+export function objectVisibility(
   context: Context,
   org: string,
 ): (object: Pick<Permission, 'type' | 'id'>) => boolean {

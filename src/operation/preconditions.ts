@@ -28,14 +28,14 @@ export function matchesTag(header: string, tag: string): boolean {
 }
 
 /** The `etag` output field, for resources that have no version number to use as their `ETag`. */
-export const tagged = { etag: z.string().describe('Its `ETag`, for `If-Match`.') };
+export const etagField = { etag: z.string().describe('Its `ETag`, for `If-Match`.') };
 
 /** Adds an `etag` that is a hash of the view. */
-export function withTag<View extends object>(view: View): View & { etag: string } {
+export function withEtag<View extends object>(view: View): View & { etag: string } {
   return { ...view, etag: `"${digestOf(JSON.stringify(view)).slice(0, 24)}"` };
 }
 
-export function tagIn({ etag }: { etag: string }): string {
+export function etagIn({ etag }: { etag: string }): string {
   return etag;
 }
 

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { LIMITS } from '../core/limits';
 
 /** The `warnings` output field, for a write that can succeed without doing all that was asked. */
-export const warned = {
+export const warningsField = {
   warnings: z
     .array(z.string())
     .optional()

@@ -64,12 +64,11 @@ export class EventWriter {
   async close(): Promise<void> {
     clearInterval(this.timer);
     await this.flushing;
-    for (
-      let left = Infinity;
-      this.waiting.length > 0 && this.waiting.length < left;
-      await this.flush()
-    ) {
-      left = this.waiting.length;
+    while (this.waiting.length > 0) {
+      const before = this.waiting.length;
+      await this.flush();
+      // Give up if the queue does not shrink, as when the store is down.
+      if (this.waiting.length >= before) break;
     }
   }
 

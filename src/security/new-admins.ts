@@ -67,7 +67,7 @@ async function newAdmins(
   );
   await inSlices(pairs, ([org, user]) => {
     if (!isAdmin(after, user, org) || isAdmin(before, user, org)) return;
-    if (!found.get(org)?.push(user)) found.set(org, [user]);
+    getOrInsert(found, org, () => []).push(user);
   });
   return found;
 }

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Caller } from '../auth/caller';
 import { RateLimit } from '../auth/rate-limit';
-import { partyOf } from '../auth/rate-limits';
+import { rateLimitBucket } from '../auth/rate-limits';
 import { timestamp } from '../core/clock';
 import { Problem } from '../core/errors';
 import { LIMITS } from '../core/limits';
@@ -49,7 +49,7 @@ export class SecurityLog {
     if (!(error instanceof Problem)) return;
     const type = typeOf(error);
     if (type === undefined) return;
-    const count = this.record(type, attempt, error.message, partyOf(attempt.caller));
+    const count = this.record(type, attempt, error.message, rateLimitBucket(attempt.caller));
     if (type === 'refusal' && count === LIMITS.refusalsPerAlert) {
       this.alert(
         'refusal_burst',
@@ -60,7 +60,7 @@ export class SecurityLog {
   }
 
   noteFailedSignIn(attempt: Attempt, detail: string): void {
-    const count = this.record('failed_sign_in', attempt, detail, partyOf(attempt.caller));
+    const count = this.record('failed_sign_in', attempt, detail, rateLimitBucket(attempt.caller));
     if (count === LIMITS.failedSignInsPerMinute) {
       this.alert(
         'failed_sign_in_burst',

@@ -6,7 +6,7 @@ import type { SecurityEvent } from './event';
 
 const CALL_MS = 5_000;
 const PAUSES_MS = [0, 1_000, 10_000];
-const MOST_UNDER_WAY = 100;
+const MAX_IN_FLIGHT = 100;
 
 export interface WebhookOptions {
   url: string;
@@ -15,7 +15,7 @@ export interface WebhookOptions {
 
 /** Tells the operator of alerts. The URL may itself be a secret, so it is never logged. */
 export class Webhook {
-  private readonly underWay = new Set<Promise<void>>();
+  private readonly inFlight = new Set<Promise<void>>();
   private readonly closing = new AbortController();
 
   constructor(
@@ -27,17 +27,17 @@ export class Webhook {
   send(alert: SecurityEvent): void {
     const lost = (): void =>
       this.logger.warn({ id: alert.id }, 'could not deliver an alert to the webhook');
-    if (this.underWay.size >= MOST_UNDER_WAY) return lost();
+    if (this.inFlight.size >= MAX_IN_FLIGHT) return lost();
     const delivery: Promise<void> = this.deliver(JSON.stringify(alert))
       .catch(lost)
-      .finally(() => this.underWay.delete(delivery));
-    this.underWay.add(delivery);
+      .finally(() => this.inFlight.delete(delivery));
+    this.inFlight.add(delivery);
   }
 
   /** Lets the calls under way finish, but tries none again. */
   async close(): Promise<void> {
     this.closing.abort();
-    await Promise.all(this.underWay);
+    await Promise.all(this.inFlight);
   }
 
   private async deliver(body: string): Promise<void> {

@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { holdsLongList, jsonInSlices } from '../../src/api/http/long-json';
-import { parseJsonInSlices, parseJsonObject } from '../../src/api/json';
-import { PIECE_BYTES } from '../../src/api/json-shape';
+import { parseJsonInSlices, parseJsonObject, PIECE_BYTES } from '../../src/api/json';
 import { seed } from '../support/seed';
 
 const PADDING = JSON.stringify('],[{\\"é'.repeat(PIECE_BYTES / 8));

@@ -9,8 +9,8 @@ import { roleSubject } from '../../policy/subject';
 import { ROLE } from '../../tenancy/documents';
 import { commitAdministration } from '../guards/commit-administration';
 import { previewOptions, PreviewView } from '../rules/preview';
-import { removeGroup } from './remove-group';
-import { permissionsOfRole, requireRoleAsRead, roleAddress } from './role-view';
+import { removeGroup } from './groups';
+import { permissionsOfRole, requireRolePreconditions, roleAddress } from './role-view';
 
 export const deleteRole = command({
   name: 'roles.delete',
@@ -22,7 +22,7 @@ export const deleteRole = command({
   output: PreviewView.optional(),
   async run(context, { org, role, ...options }) {
     requireOrgRight(context, org, 'manage_roles');
-    requireRoleAsRead(context, org, role, options);
+    requireRolePreconditions(context, org, role, options);
     if (permissionsOfRole(context, ANY, role).length > 0) {
       throw new Problem(
         'conflict',

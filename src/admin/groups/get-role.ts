@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { Problem } from '../../core/errors';
 import { instant } from '../../operation/operation';
 import { requireOrgRight } from '../../operation/org-right';
-import { tagIn, withTag } from '../../operation/preconditions';
+import { etagIn, withEtag } from '../../operation/preconditions';
 import { roleSubject } from '../../policy/subject';
 import { roleAddress, roleExists, TaggedRoleView, viewRole } from './role-view';
 
@@ -13,12 +13,12 @@ export const getRole = instant({
   access: { user: true, service: 'rules:read' },
   input: z.strictObject(roleAddress),
   output: TaggedRoleView,
-  etag: tagIn,
+  etag: etagIn,
 
   run(context, { org, role }) {
     requireOrgRight(context, org, 'read');
     if (!roleExists(context, org, role))
       throw new Problem('not_found', `The org has no ${roleSubject(role)}.`);
-    return withTag(viewRole(context, org, role));
+    return withEtag(viewRole(context, org, role));
   },
 });

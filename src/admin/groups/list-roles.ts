@@ -5,7 +5,7 @@ import { requireOrgRight } from '../../operation/org-right';
 import { pageFrom, pageOf, paging } from '../../operation/page';
 import { Name, RuleValue } from '../../policy/names';
 import { ROLE } from '../../tenancy/documents';
-import { groupNames } from './group-names';
+import { groupNames } from './groups';
 import { RoleView, viewRole } from './role-view';
 
 export const listRoles = query({

@@ -37,8 +37,9 @@ export function setGroups(
 ): string[] {
   const missing = new Set(names.map((name) => `${prefix}:${name}`));
   for (const held of liveMemberships(context, { org, subject })) {
-    if (nameIn(held.group, prefix) !== undefined && !missing.delete(held.group))
-      context.change.rules.remove(held);
+    if (nameIn(held.group, prefix) === undefined) continue;
+    if (missing.has(held.group)) missing.delete(held.group);
+    else context.change.rules.remove(held);
   }
   for (const group of missing) {
     context.change.rules.adopt({ kind: 'membership', subject, group, org, expires_at }, SOURCE.api);

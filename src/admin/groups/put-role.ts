@@ -8,8 +8,13 @@ import { hasRule } from '../../engine/engine';
 import type { WriteContext } from '../../operation/context';
 import { command } from '../../operation/operation';
 import { requireOrgRight } from '../../operation/org-right';
-import { PRECONDITION_HEADERS, preconditions, tagIn, withTag } from '../../operation/preconditions';
-import { warned, withWarnings } from '../../operation/warnings';
+import {
+  etagIn,
+  PRECONDITION_HEADERS,
+  preconditions,
+  withEtag,
+} from '../../operation/preconditions';
+import { warningsField, withWarnings } from '../../operation/warnings';
 import { requireSegment, RuleId, RuleValue } from '../../policy/names';
 import { expiryOf, isLive, ruleKey, SOURCE, type Permission } from '../../policy/rule';
 import { Effect } from '../../policy/rule-schema';
@@ -17,14 +22,14 @@ import { roleSubject } from '../../policy/subject';
 import { validateRule } from '../../policy/validate-rule';
 import { ROLE } from '../../tenancy/documents';
 import { commitAdministration } from '../guards/commit-administration';
-import { holdAll } from '../guards/give-no-more';
+import { requireGrantorHolds } from '../guards/no-escalation';
 import { indexRules } from '../rules/index-rules';
 import { previewOptions, PreviewView } from '../rules/preview';
-import { inheritRoles } from './inherit';
+import { inheritRoles } from './groups';
 import { GroupNames } from './memberships';
 import {
   permissionsOfRole,
-  requireRoleAsRead,
+  requireRolePreconditions,
   roleAddress,
   roleExists,
   TaggedRoleView,
@@ -91,12 +96,12 @@ export const putRole = command({
     ...preconditions,
     ...previewOptions,
   }),
-  output: TaggedRoleView.extend({ ...PreviewView.partial().shape, ...warned }),
-  etag: tagIn,
+  output: TaggedRoleView.extend({ ...PreviewView.partial().shape, ...warningsField }),
+  etag: etagIn,
   async run(context, { org, role, permissions, inherits, description, ...options }) {
     const { change, cached } = context;
     requireOrgRight(context, org, 'manage_roles');
-    requireRoleAsRead(context, org, role, options);
+    requireRolePreconditions(context, org, role, options);
     requireSegment('org', org, () => hasRule(context.engine.rules, { org }));
     requireSegment('role', role, () => roleExists(context, org, role));
     const subject = roleSubject(role);
@@ -113,7 +118,7 @@ export const putRole = command({
     const allows = setPermissions(context, org, role, wanted).filter(
       ({ effect }) => effect === 'allow',
     );
-    await holdAll(
+    await requireGrantorHolds(
       context,
       org,
       allows.map((rule) => ({ ...rule, source: SOURCE.api })),
@@ -123,6 +128,6 @@ export const putRole = command({
       description: description ?? cached.get(ROLE, org, role)?.description,
     });
     const shown = await commitAdministration(context, org, options);
-    return { ...withTag(viewRole(context, org, role)), ...shown, ...withWarnings(warnings) };
+    return { ...withEtag(viewRole(context, org, role)), ...shown, ...withWarnings(warnings) };
   },
 });

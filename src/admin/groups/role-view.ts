@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { quoted } from '../../core/text';
 import type { Context } from '../../operation/context';
-import { hasOrgRight, objectsSeen } from '../../operation/org-right';
+import { hasOrgRight, objectVisibility } from '../../operation/org-right';
 import {
+  etagField,
   Preconditions,
   requirePreconditions,
-  tagged,
-  withTag,
+  withEtag,
 } from '../../operation/preconditions';
 import { sortRules } from '../../policy/files/write-csv';
 import { Name } from '../../policy/names';
@@ -14,8 +14,8 @@ import { ANY, isLive, SOURCE, type Permission, type Sourced } from '../../policy
 import { Effect } from '../../policy/rule-schema';
 import { roleSubject } from '../../policy/subject';
 import { ROLE } from '../../tenancy/documents';
+import { isNamed } from './groups';
 import { liveMemberships, namesOf } from './memberships';
-import { isNamed } from './remove-group';
 
 export const roleAddress = { org: Name, role: Name };
 
@@ -54,7 +54,9 @@ export function permissionsOfRole(
 
 export function viewRole(context: Context, org: string, name: string): z.output<typeof RoleView> {
   // `roles.put` replaces all permissions at once, so a user who may call it must see them all.
-  const isSeen = hasOrgRight(context, org, 'manage_roles') ? () => true : objectsSeen(context, org);
+  const isSeen = hasOrgRight(context, org, 'manage_roles')
+    ? () => true
+    : objectVisibility(context, org);
   const permissionsIn = (ruleOrg: string) =>
     sortRules(permissionsOfRole(context, ruleOrg, name).filter(isSeen)).map(
       ({ type, id, action, effect, expires_at }) => ({ type, id, action, effect, expires_at }),
@@ -71,20 +73,20 @@ export function viewRole(context: Context, org: string, name: string): z.output<
   };
 }
 
-export const TaggedRoleView = RoleView.extend(tagged);
+export const TaggedRoleView = RoleView.extend(etagField);
 
 export function roleExists({ engine, cached }: Context, org: string, name: string): boolean {
   const isDescribed = cached.get(ROLE, org, name) !== undefined;
   return isDescribed || [org, ANY].some((of) => isNamed(engine, of, roleSubject(name)));
 }
 
-export function requireRoleAsRead(
+export function requireRolePreconditions(
   context: Context,
   org: string,
   name: string,
   given: Preconditions,
 ): void {
   requirePreconditions(given, `role ${quoted(name)}`, () =>
-    roleExists(context, org, name) ? withTag(viewRole(context, org, name)) : undefined,
+    roleExists(context, org, name) ? withEtag(viewRole(context, org, name)) : undefined,
   );
 }

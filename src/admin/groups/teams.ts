@@ -6,25 +6,23 @@ import { command, instant, query } from '../../operation/operation';
 import { requireOrgRight } from '../../operation/org-right';
 import { pageFrom, pageOf, paging } from '../../operation/page';
 import {
+  etagField,
+  etagIn,
   IF_MATCH_HEADER,
   ifMatch,
   PRECONDITION_HEADERS,
   Preconditions,
   preconditions,
   requirePreconditions,
-  tagged,
-  tagIn,
-  withTag,
+  withEtag,
 } from '../../operation/preconditions';
-import { warned, withWarnings } from '../../operation/warnings';
+import { warningsField, withWarnings } from '../../operation/warnings';
 import { Name } from '../../policy/names';
 import { teamSubject } from '../../policy/subject';
 import { commitAdministration } from '../guards/commit-administration';
 import { previewOptions, PreviewView } from '../rules/preview';
-import { groupNames } from './group-names';
-import { inheritRoles } from './inherit';
+import { groupNames, inheritRoles, isNamed, removeGroup } from './groups';
 import { GroupNames, liveMemberships, namesOf } from './memberships';
-import { isNamed, removeGroup } from './remove-group';
 
 const teamAddress = { org: Name, team: Name };
 
@@ -47,7 +45,7 @@ function viewTeam(context: Context, org: string, name: string): z.output<typeof 
   };
 }
 
-const TaggedTeamView = TeamView.extend(tagged);
+const TaggedTeamView = TeamView.extend(etagField);
 
 function findTeam(
   context: Context,
@@ -55,11 +53,11 @@ function findTeam(
   name: string,
 ): z.output<typeof TaggedTeamView> | undefined {
   return isNamed(context.engine, org, teamSubject(name))
-    ? withTag(viewTeam(context, org, name))
+    ? withEtag(viewTeam(context, org, name))
     : undefined;
 }
 
-function requireTeamAsRead(
+function requireTeamPreconditions(
   context: Context,
   org: string,
   name: string,
@@ -89,7 +87,7 @@ export const getTeam = instant({
   access: { user: true, service: 'rules:read' },
   input: z.strictObject(teamAddress),
   output: TaggedTeamView,
-  etag: tagIn,
+  etag: etagIn,
 
   run(context, { org, team }) {
     requireOrgRight(context, org, 'read');
@@ -107,17 +105,17 @@ export const putTeam = command({
   access: { user: true, service: 'rules:write' },
   headers: PRECONDITION_HEADERS,
   input: z.strictObject({ ...teamAddress, roles: GroupNames, ...preconditions, ...previewOptions }),
-  output: TaggedTeamView.extend({ ...PreviewView.partial().shape, ...warned }),
-  etag: tagIn,
+  output: TaggedTeamView.extend({ ...PreviewView.partial().shape, ...warningsField }),
+  etag: etagIn,
 
   async run(context, { org, team, roles, ...options }) {
     requireOrgRight(context, org, 'manage_members');
-    requireTeamAsRead(context, org, team, options);
+    requireTeamPreconditions(context, org, team, options);
     await inheritRoles(context, org, teamSubject(team), roles);
     const exists = isNamed(await context.change.preview(), org, teamSubject(team));
     const shown = await commitAdministration(context, org, options);
     return {
-      ...withTag(viewTeam(context, org, team)),
+      ...withEtag(viewTeam(context, org, team)),
       ...shown,
       ...withWarnings(
         exists ? [] : ['A team is kept only while it has a role, a member or a permission.'],
@@ -136,7 +134,7 @@ export const deleteTeam = command({
   output: PreviewView.optional(),
   async run(context, { org, team, ...options }) {
     requireOrgRight(context, org, 'manage_members');
-    requireTeamAsRead(context, org, team, options);
+    requireTeamPreconditions(context, org, team, options);
     removeGroup(context, org, teamSubject(team));
     return commitAdministration(context, org, options);
   },

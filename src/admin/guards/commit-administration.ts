@@ -1,8 +1,8 @@
 import type { WriteContext } from '../../operation/context';
 import { requireOrgRight } from '../../operation/org-right';
 import { preview, type Preview, type PreviewOptions } from '../rules/preview';
-import { giveNoMore } from './give-no-more';
 import { keepAManager } from './keep-a-manager';
+import { requireNoEscalation } from './no-escalation';
 
 /**
  * Runs the guards, then commits or, for a dry run, returns a preview. Every change to members,
@@ -15,7 +15,7 @@ export async function commitAdministration(
 ): Promise<Preview | undefined> {
   // A preview reveals rules and objects that are otherwise visible only in the audit log.
   if (dry_run) requireOrgRight(context, org, 'read_audit');
-  await giveNoMore(context, org);
+  await requireNoEscalation(context, org);
   await keepAManager(context, org);
   if (dry_run)
     return preview(

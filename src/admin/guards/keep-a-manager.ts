@@ -21,7 +21,7 @@ const NEEDED = [
 function hasManager(
   engine: Engine,
   question: { org: string; action: string; type: string; id: string },
-  likeliest: string,
+  tryFirst: string,
   moments: readonly number[],
 ): boolean {
   const manages = (user: string | undefined): boolean =>
@@ -30,7 +30,7 @@ function hasManager(
       (at) =>
         engine.isMember(user, question.org, at) && engine.check({ ...question, user }, at).allowed,
     );
-  if (manages(likeliest)) return true;
+  if (manages(tryFirst)) return true;
   for (const user of candidateUsers(engine, question)) if (manages(user)) return true;
   return false;
 }

@@ -16,7 +16,7 @@ import {
 import { prefixOf, roleSubject, userSubject } from '../../policy/subject';
 import type { Change } from '../../store/change';
 import { PROFILE, ROLE, SETTINGS, Settings } from '../../tenancy/documents';
-import { rulesOnSubject } from '../groups/remove-group';
+import { rulesOnSubject } from '../groups/groups';
 
 /** What one change did to the rules that name one subject. */
 interface Step {
@@ -101,7 +101,7 @@ function subjectsIn(rule: Permission | Membership): string[] {
 }
 
 /** The subjects, objects and partnerships involved in the access that a revert would restore. */
-class Gifts {
+class RestoredAccess {
   readonly orgs = new Set<string>();
   readonly recipients = new Map<string, Recipient>();
   private readonly objects = new Set<string>();
@@ -172,27 +172,27 @@ export async function removedSince(
   { engine, history, revision, clock }: WriteContext,
   old: Change,
 ): Promise<string | undefined> {
-  const gifts = new Gifts();
+  const restored = new RestoredAccess();
   await inSlices(old.added, (rule) => {
-    if (rule.kind === 'permission' && rule.effect === 'deny') gifts.add(rule);
+    if (rule.kind === 'permission' && rule.effect === 'deny') restored.add(rule);
   });
   await inSlices(old.removed, (rule) => {
     if (!isLive(rule, clock())) return;
     if (rule.kind === 'membership' || (rule.kind === 'permission' && rule.effect === 'allow'))
-      gifts.add(rule);
+      restored.add(rule);
   });
-  if (gifts.orgs.size === 0) return undefined;
-  await gifts.noteReverted(old);
+  if (restored.orgs.size === 0) return undefined;
+  await restored.noteReverted(old);
 
-  const [org] = gifts.orgs.size === 1 ? gifts.orgs : [];
+  const org = restored.orgs.size === 1 ? [...restored.orgs][0] : undefined;
   for await (const change of history.changes({ after: old.revision, before: revision + 1, org })) {
-    const ended = gifts.endedBy(change);
+    const ended = restored.endedBy(change);
     if (ended) return ended;
-    await gifts.note(change);
+    await restored.note(change);
   }
 
   let removed: string | undefined;
-  await inSlices(gifts.recipients.values(), (recipient) => {
+  await inSlices(restored.recipients.values(), (recipient) => {
     const isUser = prefixOf(recipient.subject) === 'user';
     const isGone =
       recipient.wasDeleted(engine) || (isUser && recipient.hasLeft(engine, old, clock()));

@@ -1,41 +1,109 @@
 import { z } from 'zod';
-import { AssetType } from '../../assets/asset';
+import { AssetType, refKey } from '../../assets/asset';
+import { loadAssets } from '../../assets/load-assets';
+import { groupBy } from '../../core/collections';
 import { isProblem, Problem } from '../../core/errors';
+import { LIMITS } from '../../core/limits';
 import { inSlices } from '../../core/slices';
 import { isPublic } from '../../engine/decision';
 import type { Engine } from '../../engine/engine';
 import { outsideOrg } from '../../operation/confine';
+import type { WriteContext } from '../../operation/context';
 import { command } from '../../operation/operation';
 import { Revision } from '../../operation/revision';
-import { casbinValues, isOfOrg, ruleKey, sameTerms, SOURCE, type Rule } from '../../policy/rule';
+import { isContainerType } from '../../policy/containers';
+import {
+  casbinValues,
+  isOfOrg,
+  membershipBehind,
+  ruleKey,
+  sameTerms,
+  SOURCE,
+  type Permission,
+  type Rule,
+  type Sourced,
+} from '../../policy/rule';
+import { prefixOf } from '../../policy/subject';
 import type { Change } from '../../store/change';
+import { partnersOf } from '../../tenancy/partners';
 import { UPGRADE } from '../../tenancy/upgrade-shares';
 import { changeOptions, changeRules, RuleChangeView } from '../rules/rule-change';
 import { removedSince } from './removed-since';
-import { orphanedShare } from './share-conflict';
 
-function cannot(why: string): Problem {
+/**
+ * Finds a share that the revert would restore although its asset, its container's item or the
+ * membership that it depends on is gone.
+ */
+async function orphanedShare(
+  context: WriteContext,
+  { removed, revision }: Change,
+): Promise<Sourced<Permission> | undefined> {
+  const after = await context.change.preview();
+  const shares = removed.filter(
+    (rule): rule is Sourced<Permission> =>
+      rule.kind === 'permission' && rule.source === SOURCE.assets,
+  );
+  for (const [org, ofOrg] of groupBy(shares, (share) => share.org)) {
+    const refsOf = ({ type, id, subject }: Permission) => {
+      const prefix = prefixOf(subject);
+      const item = { type: AssetType.parse(type), id };
+      return {
+        item,
+        container: isContainerType(prefix)
+          ? { type: prefix, id: subject.slice(prefix.length + 1) }
+          : undefined,
+      };
+    };
+    const assets = await loadAssets(
+      context,
+      org,
+      ofOrg.map(refsOf).flatMap(({ item, container }) => (container ? [item, container] : item)),
+    );
+    // An asset created after the change is a different asset that reuses the id.
+    const asItWas = (key: string) => {
+      const asset = assets.get(key);
+      return asset && asset.serial < revision * LIMITS.assetsPerBulk ? asset : undefined;
+    };
+    const orphaned = ofOrg.find((share) => {
+      const { item, container } = refsOf(share);
+      const needed = membershipBehind(share);
+      if (!asItWas(refKey(item))) return true;
+      if (needed) {
+        const homes = [org, ...partnersOf(context.cached, org)];
+        return !homes.includes(needed.org) || !after.isMember(needed.user, needed.org);
+      }
+      return (
+        container &&
+        !asItWas(refKey(container))?.content.items.some((held) => refKey(held) === refKey(item))
+      );
+    });
+    if (orphaned) return orphaned;
+  }
+  return undefined;
+}
+
+function cannotRevert(why: string): Problem {
   return new Problem('conflict', `The change cannot be reverted: ${why}.`);
 }
 
-function overtaken(rule: Rule): Problem {
-  return cannot(`later changes conflict with its rule ${casbinValues(rule).join(', ')}`);
+function conflictOn(rule: Rule): Problem {
+  return cannotRevert(`later changes conflict with its rule ${casbinValues(rule).join(', ')}`);
 }
 
 function requireOnlyRules({ operation, added, removed, documents }: Change): void {
   const rules = [...added, ...removed];
   if (documents.some(({ kind }) => AssetType.safeParse(kind).success))
-    throw cannot('it also wrote an asset');
+    throw cannotRevert('it also wrote an asset');
   if (
     rules.some(
       (rule) =>
         rule.kind === 'permission' && rule.source === SOURCE.assets && isPublic(rule.subject),
     )
   ) {
-    throw cannot('it also wrote a public link');
+    throw cannotRevert('it also wrote a public link');
   }
-  if (operation === UPGRADE) throw cannot("it brought the store's rules up to date");
-  if (rules.length === 0) throw cannot('it changed no rule');
+  if (operation === UPGRADE) throw cannotRevert("it brought the store's rules up to date");
+  if (rules.length === 0) throw cannotRevert('it changed no rule');
 }
 
 /** Each of the change's rules must still be as the change left it. */
@@ -44,10 +112,10 @@ async function requireUntouched({ rules }: Engine, { added, removed }: Change): 
   await inSlices(added, (rule) => {
     left.add(ruleKey(rule));
     const now = rules.get(rule);
-    if (!now || !sameTerms(now, rule)) throw overtaken(rule);
+    if (!now || !sameTerms(now, rule)) throw conflictOn(rule);
   });
   await inSlices(removed, (rule) => {
-    if (rules.get(rule) && !left.has(ruleKey(rule))) throw overtaken(rule);
+    if (rules.get(rule) && !left.has(ruleKey(rule))) throw conflictOn(rule);
   });
 }
 
@@ -72,13 +140,14 @@ export const revertChange = command({
     return changeRules(context, { ...options, note }, async () => {
       await requireUntouched(engine, old);
       const gone = await removedSince(context, old);
-      if (gone) throw cannot(`it would give access again, and ${gone} has since been removed`);
+      if (gone)
+        throw cannotRevert(`it would give access again, and ${gone} has since been removed`);
       await inSlices(old.added, (rule) => change.rules.remove(rule));
       await inSlices(old.removed, (rule) => change.rules.adopt(rule, rule.source));
       const orphaned = await orphanedShare(context, old).catch((error: unknown) => {
-        throw isProblem(error, 'invalid_input') ? cannot(error.message) : error;
+        throw isProblem(error, 'invalid_input') ? cannotRevert(error.message) : error;
       });
-      if (orphaned) throw overtaken(orphaned);
+      if (orphaned) throw conflictOn(orphaned);
     });
   },
 });

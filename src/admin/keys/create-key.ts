@@ -29,18 +29,17 @@ type Limits = Pick<KeyRecord, 'org' | 'expires_at' | 'requests_per_minute'>;
  * A key cannot create one with looser limits than its own. An omitted expiry or rate limit is
  * inherited, but the org must be given.
  */
-function withinOwn({ org, expiresAt, requestsPerMinute }: Caller, asked: Limits): Limits {
+function limitsWithinCallers({ org, expiresAt, requestsPerMinute }: Caller, asked: Limits): Limits {
   const {
     expires_at = expiresAt === undefined ? undefined : timestamp(expiresAt),
     requests_per_minute = requestsPerMinute,
   } = asked;
-  const wider =
-    (org !== undefined && asked.org !== org && 'is not bound to its org') ||
-    (expiresAt !== undefined && Date.parse(expires_at ?? '') > expiresAt && 'outlasts it') ||
-    (requestsPerMinute !== undefined &&
-      (requests_per_minute ?? 0) > requestsPerMinute &&
-      'has a higher rate limit');
-  if (wider) throw new Problem('forbidden', `A key cannot make one that ${wider}.`);
+  const tooWide = (how: string) => new Problem('forbidden', `A key cannot make one that ${how}.`);
+  if (org !== undefined && asked.org !== org) throw tooWide('is not bound to its org');
+  if (expiresAt !== undefined && Date.parse(expires_at ?? '') > expiresAt)
+    throw tooWide('outlasts it');
+  if (requestsPerMinute !== undefined && (requests_per_minute ?? 0) > requestsPerMinute)
+    throw tooWide('has a higher rate limit');
   return { org: asked.org, expires_at, requests_per_minute };
 }
 
@@ -67,7 +66,7 @@ export const createKey = command({
       name,
       scopes: [...new Set(scopes)],
       user,
-      ...withinOwn(caller, limits),
+      ...limitsWithinCallers(caller, limits),
       ...made,
       digest,
     };

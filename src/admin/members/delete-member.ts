@@ -7,7 +7,7 @@ import { userSubject } from '../../policy/subject';
 import { PROFILE } from '../../tenancy/documents';
 import { commitAdministration } from '../guards/commit-administration';
 import { previewOptions, PreviewView } from '../rules/preview';
-import { memberAddress, notAMember, requireMemberAsRead } from './member-view';
+import { memberAddress, notAMember, requireMemberPreconditions } from './member-view';
 
 export const deleteMember = command({
   name: 'members.delete',
@@ -21,7 +21,7 @@ export const deleteMember = command({
   async run(context, { org, user, ...options }) {
     const { engine, cached, change, clock } = context;
     requireOrgRight(context, org, 'manage_members');
-    requireMemberAsRead(context, org, user, options);
+    requireMemberPreconditions(context, org, user, options);
     const subject = userSubject(user);
     for (const rule of engine.rules.find({ kind: 'membership', org, subject })) {
       if (isLive(rule, clock())) change.rules.remove(rule);

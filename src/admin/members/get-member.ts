@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { instant } from '../../operation/operation';
 import { requireOrgRight } from '../../operation/org-right';
-import { tagIn, withTag } from '../../operation/preconditions';
+import { etagIn, withEtag } from '../../operation/preconditions';
 import { memberAddress, notAMember, TaggedMemberView, viewMember } from './member-view';
 
 export const getMember = instant({
@@ -11,11 +11,11 @@ export const getMember = instant({
   access: { user: true, service: 'rules:read' },
   input: z.strictObject(memberAddress),
   output: TaggedMemberView,
-  etag: tagIn,
+  etag: etagIn,
 
   run(context, { org, user }) {
     if (context.caller.user !== user) requireOrgRight(context, org, 'read');
     if (!context.engine.isMember(user, org)) throw notAMember(user);
-    return withTag(viewMember(context, org, user));
+    return withEtag(viewMember(context, org, user));
   },
 });

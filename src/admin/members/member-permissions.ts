@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { query } from '../../operation/operation';
-import { objectsSeen, requireOrgRight } from '../../operation/org-right';
+import { objectVisibility, requireOrgRight } from '../../operation/org-right';
 import { pageFrom, pageOf, paging } from '../../operation/page';
 import { ANY, OWN, ruleKey } from '../../policy/rule';
 import { Effect } from '../../policy/rule-schema';
@@ -37,7 +37,7 @@ export const memberPermissions = query({
         engine.lists.heldBy(subject, org).map((rule) => ({ rule, via })),
       );
 
-    const isSeen = objectsSeen(context, org);
+    const isSeen = objectVisibility(context, org);
     const page = pageFrom(
       held.filter(({ rule }) => isSeen(rule)),
       paged,

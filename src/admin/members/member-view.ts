@@ -4,10 +4,10 @@ import { Problem } from '../../core/errors';
 import { compareText, quoted } from '../../core/text';
 import type { Context } from '../../operation/context';
 import {
+  etagField,
   Preconditions,
   requirePreconditions,
-  tagged,
-  withTag,
+  withEtag,
 } from '../../operation/preconditions';
 import { Id, Name } from '../../policy/names';
 import { lastEnd } from '../../policy/rule';
@@ -33,7 +33,7 @@ export const MemberView = z
 
 type MemberView = z.output<typeof MemberView>;
 
-export const TaggedMemberView = MemberView.extend(tagged);
+export const TaggedMemberView = MemberView.extend(etagField);
 
 /** A user's profile, with the roles and teams that they hold directly. */
 export function viewMember(context: Context, org: string, user: string): MemberView {
@@ -56,13 +56,13 @@ export function notAMember(user: string): Problem {
   return new Problem('not_found', `${quoted(user)} is not a member of the org.`);
 }
 
-export function requireMemberAsRead(
+export function requireMemberPreconditions(
   context: Context,
   org: string,
   user: string,
   given: Preconditions,
 ): void {
   requirePreconditions(given, `member ${quoted(user)}`, () =>
-    context.engine.isMember(user, org) ? withTag(viewMember(context, org, user)) : undefined,
+    context.engine.isMember(user, org) ? withEtag(viewMember(context, org, user)) : undefined,
   );
 }

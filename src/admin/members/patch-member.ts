@@ -4,15 +4,15 @@ import { invalidField } from '../../core/errors';
 import { Time } from '../../core/time';
 import { command } from '../../operation/operation';
 import { requireOrgRight } from '../../operation/org-right';
-import { IF_MATCH_HEADER, ifMatch, tagIn } from '../../operation/preconditions';
-import { warned, withWarnings } from '../../operation/warnings';
+import { etagIn, IF_MATCH_HEADER, ifMatch } from '../../operation/preconditions';
+import { warningsField, withWarnings } from '../../operation/warnings';
 import { Email } from '../../policy/email';
 import { RuleValue } from '../../policy/names';
 import { endOf, lastEnd } from '../../policy/rule';
 import { userSubject } from '../../policy/subject';
 import { GroupNames, liveMemberships, setGroups } from '../groups/memberships';
 import { previewOptions } from '../rules/preview';
-import { memberAddress, notAMember, requireMemberAsRead } from './member-view';
+import { memberAddress, notAMember, requireMemberPreconditions } from './member-view';
 import { SavedMember, saveMember } from './save-member';
 
 export const patchMember = command({
@@ -34,8 +34,8 @@ export const patchMember = command({
     ...ifMatch,
     ...previewOptions,
   }),
-  output: SavedMember.extend(warned),
-  etag: tagIn,
+  output: SavedMember.extend(warningsField),
+  etag: etagIn,
 
   async run(context, { org, user, email, name, roles, teams, ends_at, ...options }) {
     const { change, clock } = context;
@@ -43,7 +43,7 @@ export const patchMember = command({
     const subject = userSubject(user);
     const held = liveMemberships(context, { org, subject });
     if (held.length === 0) throw notAMember(user);
-    requireMemberAsRead(context, org, user, options);
+    requireMemberPreconditions(context, org, user, options);
     if (ends_at && Date.parse(ends_at) <= clock()) {
       throw invalidField('ends_at', 'must be in the future; DELETE removes a member now');
     }
@@ -52,10 +52,11 @@ export const patchMember = command({
     const presentEnd = end === Infinity ? undefined : timestamp(end);
     const expires_at = ends_at === undefined ? presentEnd : (ends_at ?? undefined);
     // Update the expiries first, so that `setGroups` can still remove any of these memberships.
-    for (const rule of ends_at === undefined ? [] : held) {
-      if (rule.expires_at === expires_at) continue;
-
-      change.rules.adopt({ ...rule, expires_at }, rule.source);
+    if (ends_at !== undefined) {
+      for (const rule of held) {
+        if (rule.expires_at !== expires_at)
+          change.rules.adopt({ ...rule, expires_at }, rule.source);
+      }
     }
     if (roles) setGroups(context, { org, subject, expires_at }, 'role', roles);
     if (teams) setGroups(context, { org, subject, expires_at }, 'team', teams);

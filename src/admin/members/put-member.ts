@@ -3,21 +3,21 @@ import { timestamp } from '../../core/clock';
 import { Time } from '../../core/time';
 import { command } from '../../operation/operation';
 import { requireOrgRight } from '../../operation/org-right';
-import { PRECONDITION_HEADERS, preconditions, tagIn } from '../../operation/preconditions';
-import { warned, withWarnings } from '../../operation/warnings';
+import { etagIn, PRECONDITION_HEADERS, preconditions } from '../../operation/preconditions';
+import { warningsField, withWarnings } from '../../operation/warnings';
 import { Email } from '../../policy/email';
 import { RuleValue } from '../../policy/names';
 import { lastEnd, Membership } from '../../policy/rule';
 import { roleSubject, teamSubject, userSubject } from '../../policy/subject';
 import { GroupNames, liveMemberships, setGroups } from '../groups/memberships';
 import { previewOptions } from '../rules/preview';
-import { memberAddress, requireMemberAsRead } from './member-view';
+import { memberAddress, requireMemberPreconditions } from './member-view';
 import { SavedMember, saveMember } from './save-member';
 
 /**
  * Warns where the result may differ from what the caller meant by giving or omitting `expires_at`.
  */
-function surprises(
+function expiryWarnings(
   held: readonly Membership[],
   named: readonly string[],
   expiresAt: string | undefined,
@@ -70,17 +70,17 @@ export const putMember = command({
     ...preconditions,
     ...previewOptions,
   }),
-  output: SavedMember.extend(warned),
-  etag: tagIn,
+  output: SavedMember.extend(warningsField),
+  etag: etagIn,
 
   async run(context, { org, user, email, name, roles, teams, expires_at, ...options }) {
     requireOrgRight(context, org, 'manage_members');
-    requireMemberAsRead(context, org, user, options);
+    requireMemberPreconditions(context, org, user, options);
 
     const subject = userSubject(user);
     const named = [...roles.map(roleSubject), ...(teams ?? []).map(teamSubject)];
     const held = liveMemberships(context, { org, subject });
-    const warnings = surprises(held, named, expires_at, context.clock());
+    const warnings = expiryWarnings(held, named, expires_at, context.clock());
 
     setGroups(context, { org, subject, expires_at }, 'role', roles);
     if (teams) setGroups(context, { org, subject, expires_at }, 'team', teams);

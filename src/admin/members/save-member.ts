@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { invalidField, Problem } from '../../core/errors';
 import { folded, quoted } from '../../core/text';
 import type { WriteContext } from '../../operation/context';
-import { withTag } from '../../operation/preconditions';
+import { withEtag } from '../../operation/preconditions';
 import { PROFILE } from '../../tenancy/documents';
 import { commitAdministration } from '../guards/commit-administration';
 import { PreviewOptions, PreviewView } from '../rules/preview';
@@ -49,5 +49,5 @@ export async function saveMember(
     });
   }
   const shown = await commitAdministration(context, org, options);
-  return { ...withTag(viewMember(context, org, user)), ...shown };
+  return { ...withEtag(viewMember(context, org, user)), ...shown };
 }

@@ -6,7 +6,7 @@ import { command } from '../../operation/operation';
 import { RuleId, RuleValue, textWithout } from '../../policy/names';
 import type { Rule } from '../../policy/rule';
 import { subjectError } from '../../policy/validate-rule';
-import { rulesOnSubject } from '../groups/remove-group';
+import { rulesOnSubject } from '../groups/groups';
 import { changeOptions, changeRules, RuleChangeView } from './rule-change';
 
 export const deleteRules = command({

@@ -15,9 +15,9 @@ export async function indexRules(rules: readonly Rule[], field: string): Promise
   await inSlices(rules, (rule, index) => {
     const key = ruleKey(rule);
     const first = places.get(key);
-    const twin = first === undefined ? undefined : rules[first];
-    if (!twin) places.set(key, index);
-    else if (expiryOf(twin) !== expiryOf(rule)) {
+    const duplicate = first === undefined ? undefined : rules[first];
+    if (!duplicate) places.set(key, index);
+    else if (expiryOf(duplicate) !== expiryOf(rule)) {
       throw invalidField(`${field}.${index}`, `repeats ${field}.${first} with another expiry`);
     }
   });

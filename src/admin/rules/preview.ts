@@ -73,7 +73,8 @@ export async function preview(
     { before: engine, after, delta: rules, at: clock(), limit },
     (direction, access) => {
       const side = found[direction];
-      if (++side.total <= LIMITS.accessListed) side.listed.push(access);
+      side.total++;
+      if (side.total <= LIMITS.accessListed) side.listed.push(access);
       side.users.add(access.user);
     },
   );

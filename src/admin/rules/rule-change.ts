@@ -4,7 +4,7 @@ import { LIMITS } from '../../core/limits';
 import { textUpTo } from '../../core/text';
 import type { WriteContext } from '../../operation/context';
 import { Revision, RevisionView } from '../../operation/revision';
-import { warned, withWarnings } from '../../operation/warnings';
+import { warningsField, withWarnings } from '../../operation/warnings';
 import { casbinValues, Rule } from '../../policy/rule';
 import { preview, previewOptions, PreviewView } from './preview';
 
@@ -24,7 +24,7 @@ export const RuleChangeView = z.object({
   added: z.int(),
   removed: z.int(),
   ...PreviewView.partial().shape,
-  ...warned,
+  ...warningsField,
 });
 
 /** The warning for a requested rule that already exists as a share. */

@@ -8,12 +8,12 @@ import type { Context } from '../../operation/context';
 import { command, instant } from '../../operation/operation';
 import { requireOrgRight } from '../../operation/org-right';
 import {
+  etagField,
+  etagIn,
   IF_MATCH_HEADER,
   ifMatch,
   requirePreconditions,
-  tagged,
-  tagIn,
-  withTag,
+  withEtag,
 } from '../../operation/preconditions';
 import { Name, requireSegment, textWithout } from '../../policy/names';
 import { SETTINGS } from '../../tenancy/documents';
@@ -25,13 +25,13 @@ const SettingsView = z
     ip_allowlist: z.array(z.string()),
     partners: z.array(z.string()),
     active_partners: z.array(z.string()).describe('Those that list this org in turn.'),
-    ...tagged,
+    ...etagField,
   })
   .meta({ id: 'Settings' });
 
 function viewSettings({ cached }: Context, org: string): z.output<typeof SettingsView> {
   const { ip_allowlist = [], partners = [] } = cached.get(SETTINGS, org, org) ?? {};
-  return withTag({ ip_allowlist, partners, active_partners: partnersOf(cached, org) });
+  return withEtag({ ip_allowlist, partners, active_partners: partnersOf(cached, org) });
 }
 
 export const getSettings = instant({
@@ -41,7 +41,7 @@ export const getSettings = instant({
   access: { user: true, service: 'admin' },
   input: z.strictObject({ org: Name }),
   output: SettingsView,
-  etag: tagIn,
+  etag: etagIn,
 
   run(context, { org }) {
     requireOrgRight(context, org, 'manage_settings');
@@ -65,7 +65,7 @@ export const putSettings = command({
     ...ifMatch,
   }),
   output: SettingsView,
-  etag: tagIn,
+  etag: etagIn,
   async run(context, { org, ...given }) {
     const { caller, engine, cached, change } = context;
     requireOrgRight(context, org, 'manage_settings');

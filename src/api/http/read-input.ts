@@ -9,7 +9,7 @@ import type { Route } from './route';
 export type PathParameters = Readonly<Record<string, unknown>>;
 
 /** Converts a query value to its field's type. Invalid text is left for the schema to refuse. */
-function converted(text: string, type: unknown): unknown {
+function fromQueryText(text: string, type: unknown): unknown {
   if (type === 'integer' && /^-?\d+$/.test(text)) return Number(text);
   if (type === 'boolean' && (text === '' || text === 'true')) return true;
   if (type === 'boolean' && text === 'false') return false;
@@ -32,7 +32,7 @@ function queryFields(route: Route, query: string): Map<string, unknown> {
     const type = route.fieldTypes.get(field);
     const earlier = fields.get(field) as string[] | undefined;
     if (type === 'array') fields.set(field, [...(earlier ?? []), text]);
-    else if (earlier === undefined) fields.set(field, converted(text, type));
+    else if (earlier === undefined) fields.set(field, fromQueryText(text, type));
     else throw invalidField(field, 'must be given once');
   }
   return fields;
@@ -52,12 +52,19 @@ export function readInput(
     throw invalidField('Content-Type', 'must be application/json');
   }
   if (isLongJson(body)) {
-    return parseJsonInSlices(body).then((input) => completed(input, route, request, parameters));
+    return parseJsonInSlices(body).then((input) =>
+      withRequestFields(input, route, request, parameters),
+    );
   }
-  return completed(body.length === 0 ? {} : parseJsonObject(body), route, request, parameters);
+  return withRequestFields(
+    body.length === 0 ? {} : parseJsonObject(body),
+    route,
+    request,
+    parameters,
+  );
 }
 
-function completed(
+function withRequestFields(
   input: JsonObject,
   route: Route,
   request: IncomingMessage,

@@ -15,7 +15,7 @@ import { operationNamed } from '../operations';
 import { asProblem, viewProblem } from '../problem-view';
 import { MessageId, Request, SignIn, Unsubscribe, type Address } from './messages';
 import { Outbox } from './outbox';
-import { SUBSCRIPTIONS, Subscriptions, type Line } from './subscriptions';
+import { SUBSCRIPTIONS, Subscriptions, type Channel } from './subscriptions';
 
 const POLICY_VIOLATION = 1008;
 /** Room for a message's id and route, beyond its operation's limit on a body. */
@@ -29,11 +29,11 @@ function addressIn({ id, route }: JsonObject): Address {
 }
 
 /** One WebSocket connection: its caller, and the requests that it has sent. */
-export class Session implements Line {
+export class Session implements Channel {
   private readonly outbox: Outbox;
   private readonly subscriptions: Subscriptions;
   private readonly inbox: Buffer[] = [];
-  private readonly underWay = new Set<Promise<void>>();
+  private readonly inFlight = new Set<Promise<void>>();
   /** Messages that follow `auth` wait for it. */
   private signingIn = false;
 
@@ -58,7 +58,7 @@ export class Session implements Line {
   async drain(): Promise<void> {
     this.socket.removeAllListeners('message');
     this.inbox.length = 0;
-    await Promise.all(this.underWay);
+    await Promise.all(this.inFlight);
   }
 
   send(
@@ -115,15 +115,14 @@ export class Session implements Line {
   private takeMessages(): void {
     const { socket, inbox } = this;
     if (socket.readyState !== socket.OPEN) inbox.length = 0;
-    for (
-      let bytes;
-      !this.signingIn && this.underWay.size < LIMITS.requestsPerSocket && (bytes = inbox.shift());
-    ) {
+    while (!this.signingIn && this.inFlight.size < LIMITS.requestsPerSocket) {
+      const bytes = inbox.shift();
+      if (!bytes) break;
       const answering: Promise<void> = this.answer(bytes).finally(() => {
-        this.underWay.delete(answering);
+        this.inFlight.delete(answering);
         this.takeMessages();
       });
-      this.underWay.add(answering);
+      this.inFlight.add(answering);
     }
     if (inbox.length > 0) socket.pause();
     else if (socket.isPaused) socket.resume();

@@ -59,7 +59,7 @@ export class Sockets {
     const { runtime, responder, isProxy } = this.parts;
     socket.on('error', () => socket.destroy());
     try {
-      this.requireWelcome(request);
+      this.requireAllowedOrigin(request);
       await runtime.ledger.reach(minRevisionOf(request));
       const caller = await signIn(runtime, credentialsOf(request, isProxy), 'auth');
       this.requireRoomFor(caller);
@@ -93,7 +93,7 @@ export class Sockets {
     await Promise.all([...this.sessions].map(closeOne));
   }
 
-  private requireWelcome({ headers: { origin, host } }: IncomingMessage): void {
+  private requireAllowedOrigin({ headers: { origin, host } }: IncomingMessage): void {
     // Browsers don't apply CORS to WebSockets, so the origin is checked here.
     if (
       origin !== undefined &&
@@ -106,10 +106,10 @@ export class Sockets {
 
   /** Anonymous sockets have a lower limit, so that they cannot crowd out signed-in ones. */
   private requireRoomFor({ signedIn }: Caller): void {
-    const strangers = signedIn
+    const anonymous = signedIn
       ? 0
       : [...this.sessions].filter(({ caller }) => !caller.signedIn).length;
-    if (this.sessions.size < LIMITS.sockets && strangers < LIMITS.socketsNotSignedIn) return;
+    if (this.sessions.size < LIMITS.sockets && anonymous < LIMITS.socketsNotSignedIn) return;
     throw new Problem('rate_limited', 'This instance has no room for another socket.', {
       retryAfterSeconds: 10,
     });
@@ -125,13 +125,13 @@ export class Sockets {
       answered = false;
       socket.ping();
     }, heartbeatMs);
-    const patience = setTimeout(() => session.closeUnlessSignedIn(), patienceMs);
+    const signInTimeout = setTimeout(() => session.closeUnlessSignedIn(), patienceMs);
 
     this.sessions.add(session);
     socket.on('pong', () => (answered = true));
     socket.on('close', () => {
       clearInterval(heartbeat);
-      clearTimeout(patience);
+      clearTimeout(signInTimeout);
       this.sessions.delete(session);
     });
   }

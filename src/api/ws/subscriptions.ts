@@ -7,13 +7,13 @@ import { dispatch, readAs } from '../../operation/dispatch';
 import type { Operation } from '../../operation/operation';
 import type { Runtime } from '../../operation/runtime';
 import type { Feed } from '../../operation/subscription';
+import { DeliveryQueue } from './delivery-queue';
 import type { Address, MessageId, Request } from './messages';
-import { Pump } from './pump';
 
 export const SUBSCRIPTIONS: readonly Operation[] = [subscribeAssets, subscribeChanges];
 
 /** What subscriptions need of their socket. */
-export interface Line {
+export interface Channel {
   send(to: Address, event: string, payload: unknown, revision?: number): Promise<void>;
   fail(to: Address, error: unknown): Promise<void>;
   drop(): void;
@@ -22,11 +22,11 @@ export interface Line {
 /** One socket's subscriptions, by the id of the message that began each. */
 export class Subscriptions {
   /** A subscription that is still being opened has no queue yet. */
-  private readonly open = new Map<MessageId, { pump?: Pump }>();
+  private readonly open = new Map<MessageId, { queue?: DeliveryQueue }>();
 
   constructor(
     private readonly runtime: Runtime,
-    private readonly line: Line,
+    private readonly channel: Channel,
   ) {}
 
   async begin(operation: Operation, caller: Caller, request: Request): Promise<void> {
@@ -39,15 +39,15 @@ export class Subscriptions {
         `A socket holds at most ${LIMITS.subscriptionsPerSocket} subscriptions.`,
       );
     }
-    const entry: { pump?: Pump } = {};
+    const entry: { queue?: DeliveryQueue } = {};
     this.open.set(id, entry);
     const isOpen = (): boolean => this.open.get(id) === entry;
     try {
       const feed = (await dispatch(this.runtime, operation, caller, payload)) as Feed;
       await this.runtime.ledger.reach(feed.after);
-      if (isOpen()) entry.pump = this.pumpFor(feed, operation, caller, request, isOpen);
-      await this.line.send(request, 'result', { revision: String(feed.after) });
-      entry.pump?.start();
+      if (isOpen()) entry.queue = this.queueFor(feed, operation, caller, request, isOpen);
+      await this.channel.send(request, 'result', { revision: String(feed.after) });
+      entry.queue?.start();
     } catch (error) {
       if (isOpen()) this.end(id);
       throw error;
@@ -56,7 +56,7 @@ export class Subscriptions {
 
   /** Returns whether the subscription was open. */
   end(id: MessageId): boolean {
-    this.open.get(id)?.pump?.stop();
+    this.open.get(id)?.queue?.stop();
     return this.open.delete(id);
   }
 
@@ -64,16 +64,16 @@ export class Subscriptions {
     for (const id of this.open.keys()) this.end(id);
   }
 
-  private pumpFor(
+  private queueFor(
     feed: Feed,
     operation: Operation,
     caller: Caller,
     { id, route }: Request,
     isOpen: () => boolean,
-  ): Pump {
-    const { runtime, line } = this;
+  ): DeliveryQueue {
+    const { runtime, channel } = this;
     const to = { id, route };
-    return new Pump(
+    return new DeliveryQueue(
       runtime.ledger,
       { org: feed.org, after: feed.after },
       {
@@ -86,15 +86,15 @@ export class Subscriptions {
           const revision = String(change.revision);
           await Promise.all(
             pushes.map(({ event, payload }) =>
-              line.send(to, event, { ...payload, revision }, change.revision),
+              channel.send(to, event, { ...payload, revision }, change.revision),
             ),
           );
         },
         fail: (error) => {
           this.end(id);
-          void line.fail(to, error);
+          void channel.fail(to, error);
         },
-        drop: () => line.drop(),
+        drop: () => channel.drop(),
       },
     );
   }

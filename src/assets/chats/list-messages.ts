@@ -2,7 +2,12 @@ import { z } from 'zod';
 import { query } from '../../operation/operation';
 import { pageOf, paging } from '../../operation/page';
 import { assetAddress } from '../fields';
-import { LINK_PASSWORD_HEADER, linkPassword, requireSamePassword, visit } from '../links/visit';
+import {
+  checkLinkPassword,
+  LINK_PASSWORD_HEADER,
+  linkPassword,
+  requireSamePassword,
+} from '../links/visit';
 import { requireAsset } from '../open-asset';
 import { requireRead } from '../rights';
 import { MessageView, pageOfMessages } from './messages';
@@ -17,7 +22,7 @@ export const listMessages = query({
   output: pageOf(MessageView),
   async run(context, { org, id, link_password, ...paged }) {
     const chat = await requireAsset(context, { org, type: 'chat', id });
-    const standings = await visit(context, chat, link_password);
+    const standings = await checkLinkPassword(context, chat, link_password);
     requireRead(context, chat, standings);
     const page = await pageOfMessages(context, chat, paged);
     await requireSamePassword(context, chat, standings);

@@ -7,7 +7,7 @@ import type { Page, Paging } from '../../operation/page';
 import type { Document } from '../../store/document';
 import { Item, refKey, type Asset } from '../asset';
 import { partId, partOf } from '../asset-document';
-import { requireRoomFor, shrinking } from '../estimated-size';
+import { readShrinkingPage, requireRoomFor } from '../estimated-size';
 import { loadAssets } from '../load-assets';
 import { pageOfParts } from '../page-of-parts';
 import { userOf } from '../rights';
@@ -36,7 +36,8 @@ export type MessageView = z.output<typeof MessageView>;
 
 /** Adds a message to the change and increments `chat.messages`. The caller must save the chat. */
 export function appendMessage(context: WriteContext, chat: Asset, message: NewMessage): Document {
-  const number = (chat.messages = (chat.messages ?? 0) + 1);
+  const number = (chat.messages ?? 0) + 1;
+  chat.messages = number;
   const made = {
     id: partId(chat, number),
     created_by: userOf(context),
@@ -79,7 +80,7 @@ export function pageOfMessages(
   chat: Asset,
   paging: Paging,
 ): Promise<() => Page<MessageView>> {
-  return shrinking(paging.page_size, async (page_size) => {
+  return readShrinkingPage(paging.page_size, async (page_size) => {
     const page = await pageOfParts(
       context,
       chat,

@@ -2,7 +2,7 @@ import type { ReadContext } from '../../operation/context';
 import { CONTAINS } from '../../policy/containers';
 import type { Asset, AssetRef } from '../asset';
 import { LABEL } from '../asset-document';
-import { soundAssets } from '../load-assets';
+import { parseAssets } from '../load-assets';
 
 /** Every container that holds one of the assets. It makes no access check. */
 export async function containersOf(
@@ -16,5 +16,5 @@ export async function containersOf(
       ? []
       : context.documents.findDocuments({ kind, org, labels: [holds] });
   });
-  return soundAssets(context, (await Promise.all(queries)).flat());
+  return parseAssets(context, (await Promise.all(queries)).flat());
 }

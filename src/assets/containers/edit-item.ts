@@ -9,7 +9,7 @@ import { AssetType, refKey, type Asset, type AssetRef } from '../asset';
 import { assetEdit } from '../fields';
 import type { AssetKind, ViewSchema } from '../kinds/kind';
 import { openAsset } from '../open-asset';
-import { reviseAsset } from '../revise-asset';
+import { reviseAsset } from '../save-asset';
 import { etagOf, viewWhole } from '../view-assets';
 import type { Summary } from '../view-schemas';
 import { inheritedGrant, startInheritance } from './inheritance';

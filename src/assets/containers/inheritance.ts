@@ -4,7 +4,7 @@ import { endOf, SOURCE, type Permission } from '../../policy/rule';
 import type { Asset, AssetRef } from '../asset';
 import { requireRight } from '../rights';
 import { containerSubject } from '../rules-naming';
-import { requireGrantable, requireWhatIsPassedOn } from '../sharing/grant-no-more';
+import { requireGrantable, requireInheritedItemsViewable } from '../sharing/grantable';
 import { shareRule } from '../sharing/shares';
 
 /** The rule through which those who may read a container may view one of its items. */
@@ -28,6 +28,7 @@ export async function startInheritance(
   const grant = inheritedGrant(container, item, expiresAt);
   const held = context.engine.rules.get(grant);
   if (held && endOf(held) === endOf(grant)) return;
-  if (!held || endOf(held) < endOf(grant)) await requireWhatIsPassedOn(context, address, expiresAt);
+  if (!held || endOf(held) < endOf(grant))
+    await requireInheritedItemsViewable(context, address, expiresAt);
   context.change.rules.add(grant, SOURCE.assets);
 }

@@ -3,7 +3,7 @@ import { LIMITS } from '../../core/limits';
 import type { WriteContext } from '../../operation/context';
 import { itemOf, refKey, type Asset, type AssetRef, type Content } from '../asset';
 import { loadAssets, loadItems } from '../load-assets';
-import { absent, unreadable, whichMay } from '../rights';
+import { notFound, readRefusal, whichMay } from '../rights';
 import { inheritedGrant } from './inheritance';
 
 /**
@@ -27,16 +27,16 @@ export async function setItems(
   }
 
   // When adding, load all the items: that refuses a container that would be too large to show.
-  const hasArrivals = [...wanted.keys()].some((key) => !held.has(key));
-  const found = await loadAssets(context, org, hasArrivals ? [...wanted.values()] : []);
+  const addsItems = [...wanted.keys()].some((key) => !held.has(key));
+  const found = await loadAssets(context, org, addsItems ? [...wanted.values()] : []);
   const readable = new Set(whichMay(context, [...found.values()], 'read'));
 
   content.items = [...wanted].map(([key, ref]) => {
     const item = held.get(key);
     if (item) return item;
     const asset = found.get(key);
-    if (!asset) throw absent({ org, ...ref });
-    if (!readable.has(asset)) throw unreadable(context, asset);
+    if (!asset) throw notFound({ org, ...ref });
+    if (!readable.has(asset)) throw readRefusal(context, asset);
     return itemOf(asset);
   });
 }

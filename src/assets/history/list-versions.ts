@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { query, type Operation } from '../../operation/operation';
 import { pageOf, paging } from '../../operation/page';
-import { shrinking } from '../estimated-size';
+import { readShrinkingPage } from '../estimated-size';
 import { assetAddress } from '../fields';
 import type { AssetKind } from '../kinds/kind';
 import { openAsset } from '../open-asset';
@@ -27,7 +27,7 @@ export function listVersions<Plural extends string>(
     output,
     async run(context, { org, id, ...paged }) {
       const asset = await openAsset(context, { org, type: kind.type, id }, 'read');
-      const page = await shrinking(paged.page_size, (page_size) =>
+      const page = await readShrinkingPage(paged.page_size, (page_size) =>
         pageOfParts(context, asset, 'version', { ...paged, page_size }, 'newest first'),
       );
       requireHistory(context, asset);

@@ -4,7 +4,7 @@ import { IF_MATCH_HEADER } from '../../operation/preconditions';
 import { assetEdit } from '../fields';
 import type { AssetKind, ViewSchema } from '../kinds/kind';
 import { openAsset } from '../open-asset';
-import { reviseAsset } from '../revise-asset';
+import { reviseAsset } from '../save-asset';
 import { etagOf, viewWhole } from '../view-assets';
 import type { Summary } from '../view-schemas';
 import { asOfVersion } from './versions';

@@ -14,7 +14,7 @@ import { documentOf } from '../asset-document';
 import { assetEdit } from '../fields';
 import type { AssetKind } from '../kinds/kind';
 import { openAsset } from '../open-asset';
-import { requireGrantable } from '../sharing/grant-no-more';
+import { requireGrantable } from '../sharing/grantable';
 import { shareRule } from '../sharing/shares';
 import { withdrawShares } from '../sharing/withdraw-shares';
 import { LinkView, viewLink } from './link-view';
@@ -38,7 +38,7 @@ function replaceLink(context: WriteContext, asset: Asset, hash: string | undefin
 /**
  * Refuses to end a link or set its password if another rule would still let anyone read the asset.
  */
-async function requireShut({ change }: WriteContext, asset: Asset): Promise<void> {
+async function requireNotPublic({ change }: WriteContext, asset: Asset): Promise<void> {
   const { org, type, id } = asset;
   if (!(await change.preview()).check({ org, type, id, action: 'read' }).allowed) return;
   throw new Problem(
@@ -70,7 +70,7 @@ export function putLink<Plural extends string>(
       replaceLink(context, asset, hash ?? undefined);
       const subject = hash ? STANDING.link : STANDING.anyone;
       context.change.rules.add(shareRule(asset, subject, 'can_view', expiresAt), SOURCE.assets);
-      if (hash) await requireShut(context, asset);
+      if (hash) await requireNotPublic(context, asset);
       await context.change.commit();
       return viewLink(context.engine, asset);
     },
@@ -91,7 +91,7 @@ export function deleteLink<Plural extends string>(
     async run(context, { org, id, if_match }) {
       const asset = await openAsset(context, { org, type: kind.type, id }, 'share', if_match);
       replaceLink(context, asset, undefined);
-      await requireShut(context, asset);
+      await requireNotPublic(context, asset);
       await context.change.commit();
     },
   });

@@ -3,8 +3,8 @@ import { Problem } from '../../core/errors';
 import { LIMITS } from '../../core/limits';
 import type { ReadContext } from '../../operation/context';
 import { named, type Asset } from '../asset';
-import { may, type Standings } from '../rights';
 import { requireAsset } from '../open-asset';
+import { may, type Standings } from '../rights';
 
 export const linkPassword = {
   link_password: z
@@ -36,7 +36,7 @@ export async function requireSamePassword(
  * Checks the link's password if the caller needs it to read the asset, and returns the standings to
  * check `read` with. Throws if the password is needed, and is missing or wrong.
  */
-export async function visit(
+export async function checkLinkPassword(
   context: ReadContext,
   asset: Asset,
   password: string | undefined,

@@ -7,7 +7,7 @@ import { cutPage, pageOf, paging, positionIn } from '../../operation/page';
 import { Name, nameError, RuleValue, textWithout } from '../../policy/names';
 import type { DocumentQuery } from '../../store/document';
 import { LABEL } from '../asset-document';
-import { shrinking } from '../estimated-size';
+import { readShrinkingPage } from '../estimated-size';
 import type { AssetKind } from '../kinds/kind';
 import { viewAssets } from '../view-assets';
 import { Summary } from '../view-schemas';
@@ -50,7 +50,7 @@ export function listAssets<Plural extends string>(
       const wanted = shared_with_me ? sharedOnly(context, all) : all;
 
       const start = positionIn(page.cursor, Position);
-      const { data, next_cursor } = await shrinking(page.page_size, async (size) =>
+      const { data, next_cursor } = await readShrinkingPage(page.page_size, async (size) =>
         cutPage(await readablePage(context, wanted, start, size + 1), size, ({ rank, id }) => ({
           rank,
           id,

@@ -3,7 +3,7 @@ import type { ReadContext } from '../../operation/context';
 import type { DocumentQuery, Position } from '../../store/document';
 import type { Asset } from '../asset';
 import { requireRoomFor } from '../estimated-size';
-import { soundAssets } from '../load-assets';
+import { parseAssets } from '../load-assets';
 import { whichMay } from '../rights';
 
 /** Up to this many permissions go straight into the query, as lists of ids. */
@@ -63,7 +63,7 @@ export async function readablePage(
   const bodies: string[] = [];
   for (let after = start; found.length < limit;) {
     const documents = await context.documents.findDocuments(filtered ?? query, { after, limit });
-    const readable = whichMay(context, soundAssets(context, documents), 'read', {
+    const readable = whichMay(context, parseAssets(context, documents), 'read', {
       ignorePublicGrants: true,
     });
     found.push(...readable);

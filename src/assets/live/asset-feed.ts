@@ -21,7 +21,7 @@ export function assetFeed(opening: ReadContext, opened: Asset, after: number): F
   };
   const accessNow = (context: ReadContext) =>
     new Map(watched(context).map((each) => [refKey(each), accessPush(context, each)]));
-  let told = accessNow(opening);
+  let lastSent = accessNow(opening);
 
   return {
     org,
@@ -34,21 +34,21 @@ export function assetFeed(opening: ReadContext, opened: Asset, after: number): F
       if (isTouched) {
         const stored = (await loadAssets(context, org, [opened])).get(key);
         asset = stored?.serial === opened.serial ? stored : undefined;
-        if (!asset) return told.get(key)?.payload.has_access ? [deletionPush(opened)] : [];
+        if (!asset) return lastSent.get(key)?.payload.has_access ? [deletionPush(opened)] : [];
       }
 
       const keys = new Set([key, ...asset.content.items.map(refKey)]);
       const written = touched.filter((each) => !each.deleted && keys.has(refKey(each)));
       const content = await contentPushes(context, change, org, written, {});
 
-      const before = told;
+      const before = lastSent;
       const mayDiffer = isTouched || relevantRules(context, org, change).length > 0;
-      if (mayDiffer) told = accessNow(context);
+      if (mayDiffer) lastSent = accessNow(context);
       // On resume we don't know what the client has, so send the current state.
-      const isUnsure = mayDiffer && !isTouched && change.revision <= opening.revision;
-      const access = [...told].filter(
+      const resendAll = mayDiffer && !isTouched && change.revision <= opening.revision;
+      const access = [...lastSent].filter(
         ([each, push]) =>
-          isUnsure ||
+          resendAll ||
           (before.has(each) && JSON.stringify(before.get(each)) !== JSON.stringify(push)),
       );
       return [...access.map(([, push]) => push), ...(may(context, asset, 'read') ? content() : [])];

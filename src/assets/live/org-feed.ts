@@ -2,7 +2,7 @@ import { isPublic } from '../../engine/decision';
 import type { ReadContext } from '../../operation/context';
 import type { Push } from '../../operation/operation';
 import type { Feed } from '../../operation/subscription';
-import { ANY, OWN, type Permission } from '../../policy/rule';
+import { ANY, OWN, type Rule } from '../../policy/rule';
 import type { Change } from '../../store/change';
 import { AssetType, refKey, type AssetAddress } from '../asset';
 import { may, questionOn } from '../rights';
@@ -19,10 +19,18 @@ export function accessPush(context: ReadContext, asset: AssetAddress): Push {
   return { event: 'access_changed', payload: { asset_type, id, ...permissionOf(context, asset) } };
 }
 
+/** The one asset that a rule is about, if there is one. */
+function assetNamedBy(rule: Rule, org: string): AssetAddress | undefined {
+  if (rule.kind !== 'permission' || rule.id === ANY || rule.id === OWN) return undefined;
+  const type = AssetType.safeParse(rule.type).data;
+  return type && { org, type, id: rule.id };
+}
+
 /** Whether a removed rule had let the user see the asset: it was an allow, and no deny applies. */
-function wasKnown(context: ReadContext, { effect }: Permission, asset: AssetAddress): boolean {
+function wasKnown(context: ReadContext, rule: Rule, asset: AssetAddress): boolean {
   return (
-    effect === 'allow' &&
+    rule.kind === 'permission' &&
+    rule.effect === 'allow' &&
     context.engine.check(questionOn(context, asset, 'read')).reason !== 'denied'
   );
 }
@@ -34,26 +42,21 @@ function wasKnown(context: ReadContext, { effect }: Permission, asset: AssetAddr
 function accessPushes(context: ReadContext, org: string, change: Change, isLive: boolean): Push[] {
   const removed = new Set(isLive ? change.removed : []);
   const assets = new Map<string, AssetAddress>();
-  let isWider = false;
+  let hasUnnamedChange = false;
   for (const rule of relevantRules(context, org, change)) {
     if (rule.kind === 'permission' && rule.effect === 'allow' && isPublic(rule.subject)) continue;
-    const type =
-      rule.kind === 'permission' &&
-      rule.id !== ANY &&
-      rule.id !== OWN &&
-      AssetType.safeParse(rule.type).data;
-    const asset = type && { org, type, id: rule.id };
+    const asset = assetNamedBy(rule, org);
     const isKnown =
       asset &&
       assets.size < ASSETS_NAMED &&
       ((removed.has(rule) && wasKnown(context, rule, asset)) ||
         may(context, asset, 'read', IGNORE_PUBLIC));
     if (isKnown) assets.set(refKey(asset), asset);
-    else isWider = true;
+    else hasUnnamedChange = true;
   }
   return [
     ...[...assets.values()].map((asset) => accessPush(context, asset)),
-    ...(isWider ? [{ event: 'access_changed', payload: {} }] : []),
+    ...(hasUnnamedChange ? [{ event: 'access_changed', payload: {} }] : []),
   ];
 }
 
@@ -82,10 +85,10 @@ export function orgFeed(
         IGNORE_PUBLIC,
       );
       const access = accessPushes(context, org, change, change.revision > openedAt);
-      const wasTold = ({ type: kind, id }: AssetAddress) =>
+      const wasNamed = ({ type: kind, id }: AssetAddress) =>
         access.some(({ payload }) => payload.asset_type === kind && payload.id === id);
       const gone = touched.filter(
-        (asset) => asset.deleted && (wasTold(asset) || may(context, asset, 'read', IGNORE_PUBLIC)),
+        (asset) => asset.deleted && (wasNamed(asset) || may(context, asset, 'read', IGNORE_PUBLIC)),
       );
       return [...access, ...gone.map(deletionPush), ...content()];
     },

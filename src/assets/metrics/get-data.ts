@@ -7,7 +7,12 @@ import { query } from '../../operation/operation';
 import type { Table } from '../../warehouse/table';
 import type { Asset } from '../asset';
 import { assetAddress } from '../fields';
-import { LINK_PASSWORD_HEADER, linkPassword, requireSamePassword, visit } from '../links/visit';
+import {
+  checkLinkPassword,
+  LINK_PASSWORD_HEADER,
+  linkPassword,
+  requireSamePassword,
+} from '../links/visit';
 import { requireAsset } from '../open-asset';
 import { may, requireRead } from '../rights';
 import { mayQuery } from './data-origin';
@@ -53,7 +58,7 @@ export const getMetricData = query({
   }),
   async run(context, { org, id, limit, link_password }) {
     const metric = await requireAsset(context, { org, type: 'metric', id });
-    const standings = await visit(context, metric, link_password);
+    const standings = await checkLinkPassword(context, metric, link_password);
     requireRead(context, metric, standings);
     const table = await tableOf(context, metric, limit);
     await requireSamePassword(context, metric, standings);

@@ -6,10 +6,10 @@ import { named, type AssetAddress } from '../asset';
 import { sharesOn, type Share } from './shares';
 
 /** A team or role counts as an owner only while someone is in it. */
-function isHeld(engine: Engine, org: string, subject: string): boolean {
+function reachesAUser(engine: Engine, org: string, subject: string): boolean {
   if (!['team', 'role'].includes(prefixOf(subject))) return true;
   for (const rule of engine.rules.find({ kind: 'membership', org, group: subject })) {
-    if (engine.isInForce(rule) && isHeld(engine, org, rule.subject)) return true;
+    if (engine.isInForce(rule) && reachesAUser(engine, org, rule.subject)) return true;
   }
   return false;
 }
@@ -20,7 +20,7 @@ export function ownersOf(engine: Engine, asset: AssetAddress): Share[] {
     (share) =>
       share.action === 'owner' &&
       engine.isInForce(share) &&
-      isHeld(engine, asset.org, share.subject),
+      reachesAUser(engine, asset.org, share.subject),
   );
 }
 

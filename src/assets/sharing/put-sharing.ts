@@ -5,7 +5,7 @@ import { Time } from '../../core/time';
 import type { Context } from '../../operation/context';
 import { command, type Operation } from '../../operation/operation';
 import { IF_MATCH_HEADER } from '../../operation/preconditions';
-import { warned, withWarnings } from '../../operation/warnings';
+import { warningsField, withWarnings } from '../../operation/warnings';
 import { Name } from '../../policy/names';
 import { endOf, ruleKey, SOURCE } from '../../policy/rule';
 import { nameIn, prefixOf, STANDING } from '../../policy/subject';
@@ -14,7 +14,7 @@ import { assetEdit } from '../fields';
 import type { AssetKind } from '../kinds/kind';
 import { openAsset } from '../open-asset';
 import { ROLES } from '../rights';
-import { requireGrantable, requireWhatIsPassedOn } from './grant-no-more';
+import { requireGrantable, requireInheritedItemsViewable } from './grantable';
 import { keepLastOwner } from './keep-last-owner';
 import {
   guestHomes,
@@ -39,7 +39,7 @@ const input = z.strictObject({
 const output = z.object({
   data: z.array(ShareView).describe('The shares of those named.'),
   next_cursor: z.null(),
-  ...warned,
+  ...warningsField,
 });
 
 function recipientError(context: Context, org: string, subject: string): string | undefined {
@@ -139,7 +139,7 @@ export function putSharing<Plural extends string>(
         partner,
       );
       if (widensAudience(context, asset, subjects, expires_at))
-        await requireWhatIsPassedOn(context, asset, expires_at);
+        await requireInheritedItemsViewable(context, asset, expires_at);
 
       const isNoHigher = ({ action }: Share) => ROLES.indexOf(action) <= ROLES.indexOf(role);
       const staying = withdrawShares(context, asset, subjects, isNoHigher);
@@ -149,11 +149,11 @@ export function putSharing<Plural extends string>(
           ...shareRule(asset, subject, role, expires_at),
           partner: partners.get(subject),
         };
-        const twin = managed.get(ruleKey(rule));
-        if (!twin) context.change.rules.adopt(rule, SOURCE.assets);
-        else if (twin.expires_at !== expires_at) {
+        const managedShare = managed.get(ruleKey(rule));
+        if (!managedShare) context.change.rules.adopt(rule, SOURCE.assets);
+        else if (managedShare.expires_at !== expires_at) {
           warnings.push(
-            `The source ${quoted(twin.source)} gives ${subject} this role, and its own expiry stands.`,
+            `The source ${quoted(managedShare.source)} gives ${subject} this role, and its own expiry stands.`,
           );
         }
       }

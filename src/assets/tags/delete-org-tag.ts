@@ -5,9 +5,9 @@ import { command } from '../../operation/operation';
 import { Name, RuleValue } from '../../policy/names';
 import { AssetType } from '../asset';
 import { LABEL } from '../asset-document';
-import { soundAssets } from '../load-assets';
+import { parseAssets } from '../load-assets';
 import { isMember, mayAll } from '../rights';
-import { removeTag } from './remove-tag';
+import { removeTag } from './tag-asset';
 
 export const deleteOrgTag = command({
   name: 'tags.delete',
@@ -21,7 +21,7 @@ export const deleteOrgTag = command({
     const queries = AssetType.options.map((kind) =>
       context.documents.findDocuments({ kind, org, labels }),
     );
-    const assets = soundAssets(context, (await Promise.all(queries)).flat());
+    const assets = parseAssets(context, (await Promise.all(queries)).flat());
 
     const allowed = mayAll(context, assets, 'update');
     // A non-member must not be able to tell whether the tag is in use.

@@ -43,10 +43,10 @@ async function explain({
   };
 }
 
-function Verdict({ question, decision }: { question: Question; decision: Decision }): VNode {
+function DecisionBanner({ question, decision }: { question: Question; decision: Decision }): VNode {
   const { allowed } = decision;
   return (
-    <div class={`verdict ${allowed ? 'good' : 'bad'}`} role="status">
+    <div class={`decision-banner ${allowed ? 'good' : 'bad'}`} role="status">
       <Icon name={allowed ? 'yes' : 'no'} />
       <div>
         <h2>{`${allowed ? 'Allowed' : 'Denied'}: ${personIn(question)} ${allowed ? 'may' : 'may not'} ${question.action} ${objectIn(question)}`}</h2>
@@ -57,14 +57,14 @@ function Verdict({ question, decision }: { question: Question; decision: Decisio
 }
 
 export function Answer(asked: Asked): VNode {
-  const { question, news } = asked;
-  const load = useLoad(() => explain(asked), Object.values(question), news);
+  const { question, changeCount } = asked;
+  const load = useLoad(() => explain(asked), Object.values(question), changeCount);
   return (
     <section class="card flush" aria-label="Answer">
       <Loaded load={load}>
         {({ decision, groups }) => (
           <>
-            <Verdict question={question} decision={decision} />
+            <DecisionBanner question={question} decision={decision} />
             <PathPicture layout={layOut(question, decision, groups)} />
             <ol class="matches">
               {decision.rules?.map(({ rule }, index) => (

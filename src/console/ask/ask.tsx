@@ -11,12 +11,12 @@ import { Reach, WhoElse } from './related';
 export function Ask(props: PageProps): VNode {
   const { client, org, fields } = props;
   const { user, action, type, id, owner } = fields;
-  const { news } = useLive(
+  const { changeCount } = useLive(
     (listener) => client.subscribe('changes.subscribe', { org }, listener),
     [org],
   );
   const question = action && type ? { org, user, action, type, id, owner } : undefined;
-  const asked = question && { client, question, news };
+  const asked = question && { client, question, changeCount };
 
   return (
     <>

@@ -6,13 +6,13 @@ export const BOX = { width: 164, height: 52, gapAcross: 46, gapDown: 18 };
 const PATHS_DRAWN = 6;
 
 /** The deciding path is drawn as `good` (allowed) or `bad` (denied), and all others as `faint`. */
-export type Ink = 'good' | 'bad' | 'faint';
+export type PathTone = 'good' | 'bad' | 'faint';
 
 export interface Box {
   key: string;
   caption: string;
   name: string;
-  ink: Ink;
+  tone: PathTone;
   isRule: boolean;
   x: number;
   y: number;
@@ -20,7 +20,7 @@ export interface Box {
 
 export interface Layout {
   boxes: Box[];
-  arrows: { from: Box; to: Box; ink: Ink }[];
+  arrows: { from: Box; to: Box; tone: PathTone }[];
   width: number;
   height: number;
   /** The deciding path, in words. */
@@ -76,29 +76,30 @@ export function layOut(
 ): Layout {
   const paths = pathsOf(question, decision, groups);
   const columns = Math.max(...paths.map((path) => path.length));
-  const decidingInk = decision.reason === 'no_rule' ? 'faint' : decision.allowed ? 'good' : 'bad';
+  const decidingTone = decision.reason === 'no_rule' ? 'faint' : decision.allowed ? 'good' : 'bad';
   const pitch = { across: BOX.width + BOX.gapAcross, down: BOX.height + BOX.gapDown };
 
   const boxes = new Map<string, Box>();
   const arrows = new Map<string, Layout['arrows'][number]>();
   for (const [row, path] of paths.entries()) {
-    const ink = row === 0 ? decidingInk : 'faint';
+    const tone = row === 0 ? decidingTone : 'faint';
     const along = path.map((step, at) => {
       const column = at >= path.length - 2 ? columns - (path.length - at) : at;
       const box = boxes.get(step.key) ?? {
         ...step,
-        ink,
+        tone,
         x: column * pitch.across,
         y: row * pitch.down,
       };
       boxes.set(step.key, box);
       return box;
     });
-    along.reduce((from, to) => {
+    for (const [at, from] of along.entries()) {
+      const to = along[at + 1];
+      if (!to) break;
       const key = JSON.stringify([from.key, to.key]);
-      if (!arrows.has(key)) arrows.set(key, { from, to, ink });
-      return to;
-    });
+      if (!arrows.has(key)) arrows.set(key, { from, to, tone });
+    }
   }
   return {
     boxes: [...boxes.values()],

@@ -44,13 +44,13 @@ export function PathPicture({
         role="img"
         aria-label={`Path: ${description}`}
       >
-        {arrows.map(({ from, to, ink }) => (
-          <path key={from.key + to.key} class={`arrow ${ink}`} d={arrowPath(from, to)} />
+        {arrows.map(({ from, to, tone }) => (
+          <path key={from.key + to.key} class={`arrow ${tone}`} d={arrowPath(from, to)} />
         ))}
-        {boxes.map(({ key, caption, name, ink, isRule, x, y }) => (
+        {boxes.map(({ key, caption, name, tone, isRule, x, y }) => (
           <g
             key={key}
-            class={`box ${ink}${isRule ? ' is-rule' : ''}`}
+            class={`box ${tone}${isRule ? ' is-rule' : ''}`}
             transform={`translate(${x} ${y})`}
           >
             <title>{name}</title>

@@ -4,15 +4,15 @@ import { go, linkTo } from '../place';
 import type { PageProps } from '../session';
 import { Form, textIn } from '../ui/form';
 import { useLoad } from '../ui/load';
-import { useTyped } from '../ui/paged';
+import { useDebouncedText } from '../ui/paged';
 import { Suggest } from '../ui/picker';
 import { ACTIONS, memberOption, TYPES } from '../vocabulary';
 
 const FIELDS = ['user', 'action', 'type', 'id', 'owner'];
 
 export function QuestionForm({ client, org, fields }: PageProps): VNode {
-  const [userText, typeUser] = useTyped();
-  const [idText, typeId] = useTyped();
+  const [userText, typeUser] = useDebouncedText();
+  const [idText, typeId] = useDebouncedText();
   const [pickedType, pickType] = useState<string>();
   const type = pickedType || (fields.type ?? 'metric');
 

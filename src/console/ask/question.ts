@@ -7,7 +7,7 @@ export interface Asked {
   client: Client;
   question: Question;
   /** Increases when the rules change, to trigger a refetch. */
-  news: number;
+  changeCount: number;
 }
 
 export function personIn({ user }: Question): string {

@@ -16,7 +16,7 @@ function Links({ ids, hrefOf }: { ids: { id: string }[]; hrefOf: (id: string) =>
   );
 }
 
-export function WhoElse({ client, question, news }: Asked): VNode | null {
+export function WhoElse({ client, question, changeCount }: Asked): VNode | null {
   const { org, action, type, id, owner } = question;
   const pages = usePages(
     async (paging) =>
@@ -24,7 +24,7 @@ export function WhoElse({ client, question, news }: Asked): VNode | null {
         ? { data: [], next_cursor: null, public: false }
         : client.call('list.users', { org, action, type, id, owner, ...paging }),
     [org, action, type, id, owner],
-    news,
+    changeCount,
   );
   if (id === undefined) return null;
   return (
@@ -40,12 +40,12 @@ export function WhoElse({ client, question, news }: Asked): VNode | null {
   );
 }
 
-export function Reach({ client, question, news }: Asked): VNode {
+export function Reach({ client, question, changeCount }: Asked): VNode {
   const { org, user, action, type } = question;
   const pages = usePages(
     (paging) => client.call('list.objects', { org, user, action, type, ...paging }),
     [org, user, action, type],
-    news,
+    changeCount,
   );
   return (
     <section class="card" aria-label="What this user can reach">

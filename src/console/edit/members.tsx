@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { linkTo } from '../place';
 import type { PageProps } from '../session';
-import { PagedTable, Search, usePages, useTyped } from '../ui/paged';
+import { PagedTable, Search, useDebouncedText, usePages } from '../ui/paged';
 import { Badges, Header, RowButton, When } from '../ui/parts';
 import { Empty } from '../ui/states';
 import { ConfirmDialog, useDialog } from './change-dialog';
@@ -9,7 +9,7 @@ import { AddMemberDialog, EditMemberDialog } from './member-dialog';
 
 export function Members(props: PageProps): VNode {
   const { client, org } = props;
-  const [q, search] = useTyped();
+  const [q, search] = useDebouncedText();
   const pages = usePages((paging) => client.call('members.list', { org, q, ...paging }), [org, q]);
   const [dialog, open] = useDialog(pages.reload);
   const add = () => open((closing) => <AddMemberDialog {...props} {...closing} />);

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { ItemOf } from '../../client';
 import type { PageProps } from '../session';
-import { PagedTable, Search, usePages, useTyped } from '../ui/paged';
+import { PagedTable, Search, useDebouncedText, usePages } from '../ui/paged';
 import { Badge, Badges, counted, Header, RowButton } from '../ui/parts';
 import { Empty } from '../ui/states';
 import { ConfirmDialog, useDialog } from './change-dialog';
@@ -28,7 +28,7 @@ function Permissions({ role }: { role: ItemOf<'roles.list'> }): VNode {
 
 export function Roles(props: PageProps): VNode {
   const { client, org } = props;
-  const [q, search] = useTyped();
+  const [q, search] = useDebouncedText();
   const pages = usePages((paging) => client.call('roles.list', { org, q, ...paging }), [org, q]);
   const [dialog, open] = useDialog(pages.reload);
   const add = () => open((closing) => <AddRoleDialog {...props} {...closing} />);

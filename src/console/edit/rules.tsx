@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { PageProps } from '../session';
-import { PagedTable, Search, usePages, useTyped } from '../ui/paged';
+import { PagedTable, Search, useDebouncedText, usePages } from '../ui/paged';
 import { Badge, Header, RowButton } from '../ui/parts';
 import { Expiry, ruleText, type Rule } from '../ui/rule';
 import { useScope } from '../ui/scope';
@@ -19,7 +19,7 @@ function cellsOf(rule: Rule): [subject: string, effect: VNode, what: string, org
 export function Rules(props: PageProps): VNode {
   const { client } = props;
   const [org, scope] = useScope(props);
-  const [q, search] = useTyped();
+  const [q, search] = useDebouncedText();
   const pages = usePages((paging) => client.call('rules.list', { org, q, ...paging }), [org, q]);
   const [dialog, open] = useDialog(pages.reload);
   const remove = ({ source, ...rule }: Rule) =>

@@ -3,7 +3,7 @@ import type { ItemOf } from '../../client';
 import { ConfirmDialog, useDialog } from '../edit/change-dialog';
 import type { PageProps } from '../session';
 import { LiveLight, useLive } from '../ui/live';
-import { Paged, Search, usePages, useTyped } from '../ui/paged';
+import { Paged, Search, useDebouncedText, usePages } from '../ui/paged';
 import { Badge, Header, RowButton, When } from '../ui/parts';
 import { RuleDifference } from '../ui/rule';
 import { useScope } from '../ui/scope';
@@ -57,7 +57,7 @@ function Entry({ change, revert }: { change: Change; revert: () => void }): VNod
 export function History(props: PageProps): VNode {
   const { client } = props;
   const [org, scope] = useScope(props);
-  const [actor, search] = useTyped();
+  const [actor, search] = useDebouncedText();
   const live = useLive(
     (listener) => client.subscribe('changes.subscribe', { org }, listener),
     [org],
@@ -65,7 +65,7 @@ export function History(props: PageProps): VNode {
   const pages = usePages(
     (paging) => client.call('changes.list', { org, actor, newest_first: true, ...paging }),
     [org, actor],
-    live.news,
+    live.changeCount,
   );
   const [dialog, open] = useDialog(pages.reload);
   const revert = (revision: string) =>

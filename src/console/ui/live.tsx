@@ -2,11 +2,11 @@ import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Listener } from '../../client';
 
-const GATHER_MS = 150;
+const BATCH_MS = 150;
 
 export interface Live {
   /** Increases after each burst of pushes, to trigger a refetch. */
-  news: number;
+  changeCount: number;
   isConnected: boolean;
 }
 
@@ -15,15 +15,15 @@ export function useLive(
   subscribe: (listener: Listener) => () => void,
   inputs: readonly unknown[],
 ): Live {
-  const [news, setNews] = useState(0);
+  const [changeCount, setChangeCount] = useState(0);
   const [isConnected, setConnected] = useState(false);
   useEffect(() => {
-    let gathering: ReturnType<typeof setTimeout> | undefined;
+    let batchTimer: ReturnType<typeof setTimeout> | undefined;
     const push = (): void => {
-      gathering ??= setTimeout(() => {
-        gathering = undefined;
-        setNews((count) => count + 1);
-      }, GATHER_MS);
+      batchTimer ??= setTimeout(() => {
+        batchTimer = undefined;
+        setChangeCount((count) => count + 1);
+      }, BATCH_MS);
     };
     const end = subscribe({
       push,
@@ -38,11 +38,11 @@ export function useLive(
       },
     });
     return () => {
-      clearTimeout(gathering);
+      clearTimeout(batchTimer);
       end();
     };
   }, [...inputs]);
-  return { news, isConnected };
+  return { changeCount, isConnected };
 }
 
 export function LiveLight({ isConnected }: Live): VNode {

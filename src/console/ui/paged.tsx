@@ -15,7 +15,7 @@ interface Page<Item> {
 export interface Pages<P> extends Load<P> {
   number: number;
   /** Goes forward to the cursor's page or, without a cursor, back one page. */
-  turn: (cursor?: string) => void;
+  goTo: (cursor?: string) => void;
 }
 
 /** One page at a time of a list, which starts again from the first when an input changes. */
@@ -31,7 +31,7 @@ export function usePages<P>(
   return {
     ...useLoad(() => fetchPage({ cursor, page_size: PAGE_SIZE }), [list, cursor], refresh),
     number: cursors.length + 1,
-    turn: (to) =>
+    goTo: (to) =>
       setTrail({ list, cursors: to === undefined ? cursors.slice(0, -1) : [...cursors, to] }),
   };
 }
@@ -45,18 +45,18 @@ export function Paged<P extends Page<unknown>>({
   empty: VNode | null;
   children: (page: P) => ComponentChildren;
 }): VNode {
-  const { number, turn } = pages;
+  const { number, goTo } = pages;
   const next = pages.data?.next_cursor;
   return (
     <>
       <Loaded load={pages}>{(page) => (page.data.length > 0 ? children(page) : empty)}</Loaded>
       {(next || number > 1) && (
         <nav class="pager" aria-label="Pages of the list">
-          <button disabled={number === 1} onClick={() => turn()}>
+          <button disabled={number === 1} onClick={() => goTo()}>
             Previous
           </button>
           <span class="muted">Page {number}</span>
-          <button aria-disabled={!next} onClick={() => next && turn(next)}>
+          <button aria-disabled={!next} onClick={() => next && goTo(next)}>
             Next
           </button>
         </nav>
@@ -85,7 +85,7 @@ export function PagedTable<Item>({
 }
 
 /** Debounced text input. The value is undefined when the text is empty. */
-export function useTyped(): [string | undefined, (text: string) => void] {
+export function useDebouncedText(): [string | undefined, (text: string) => void] {
   const [typed, setTyped] = useState('');
   const [settled, setSettled] = useState('');
   useEffect(() => {

@@ -34,8 +34,8 @@ async function open({
 
 export function Container(props: Props): VNode {
   const { viewer, type, id } = props;
-  const { org, user, news, share } = viewer;
-  const load = useLoad(() => open(props), [org, user, type, id], news);
+  const { org, user, changeCount, share } = viewer;
+  const load = useLoad(() => open(props), [org, user, type, id], changeCount);
   const [shown, setShown] = useState(TILES_AT_ONCE);
 
   if (load.error instanceof AccessError && [403, 404].includes(load.error.status)) {

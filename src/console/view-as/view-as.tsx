@@ -15,11 +15,11 @@ import { PLURAL, type Item, type Viewer } from './viewer';
 
 type ContainerType = 'collection' | 'dashboard';
 
-function useContainers({ client, org, user, news }: Viewer, type: ContainerType) {
+function useContainers({ client, org, user, changeCount }: Viewer, type: ContainerType) {
   return usePages(
     (paging) => client.call(`${PLURAL[type]}.list`, { org, ...paging }),
     [org, user],
-    news,
+    changeCount,
   );
 }
 
@@ -30,29 +30,29 @@ function Browser({ client, org, fields, user }: PageProps & { user: string }): V
     (listener) => acting.subscribe('assets.subscribe', { org }, listener),
     [org, user],
   );
-  const viewer = { client: acting, org, user, news: live.news, share };
-  const shelves = [
+  const viewer = { client: acting, org, user, changeCount: live.changeCount, share };
+  const sections = [
     { type: 'collection', title: 'Collections', pages: useContainers(viewer, 'collection') },
     { type: 'dashboard', title: 'Dashboards', pages: useContainers(viewer, 'dashboard') },
   ] as const;
 
-  const first = shelves.flatMap(({ pages }) => pages.data?.data ?? [])[0];
-  const id = fields.id ?? (shelves[0].pages.isLoading ? undefined : first?.id);
+  const first = sections.flatMap(({ pages }) => pages.data?.data ?? [])[0];
+  const id = fields.id ?? (sections[0].pages.isLoading ? undefined : first?.id);
   const type = (fields.type ?? first?.asset_type) === 'dashboard' ? 'dashboard' : 'collection';
 
   return (
     <div class="browser">
-      <nav class="card shelves" aria-label="Collections and dashboards">
-        {shelves.map((shelf) => (
-          <section key={shelf.type}>
-            <h2>{shelf.title}</h2>
-            <Paged pages={shelf.pages} empty={<p class="muted">None</p>}>
+      <nav class="card container-nav" aria-label="Collections and dashboards">
+        {sections.map((section) => (
+          <section key={section.type}>
+            <h2>{section.title}</h2>
+            <Paged pages={section.pages} empty={<p class="muted">None</p>}>
               {({ data }) =>
                 data.map((each) => (
                   <a
                     key={each.id}
-                    href={linkTo('view-as', { org, user, type: shelf.type, id: each.id })}
-                    aria-current={shelf.type === type && each.id === id ? 'page' : undefined}
+                    href={linkTo('view-as', { org, user, type: section.type, id: each.id })}
+                    aria-current={section.type === type && each.id === id ? 'page' : undefined}
                   >
                     {each.name}
                   </a>
@@ -66,7 +66,7 @@ function Browser({ client, org, fields, user }: PageProps & { user: string }): V
       {id !== undefined ? (
         <Container key={type + id} viewer={viewer} type={type} id={id} />
       ) : (
-        shelves.every(({ pages }) => pages.data) && (
+        sections.every(({ pages }) => pages.data) && (
           <Empty title={`${user} can see no collection or dashboard`}>
             One appears here as soon as it is shared with them.
           </Empty>

@@ -8,7 +8,7 @@ export interface Viewer {
   client: Client;
   org: string;
   user: string;
-  news: number;
+  changeCount: number;
   share: (item: Item) => void;
 }
 

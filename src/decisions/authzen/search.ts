@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { digestOf } from '../../auth/secret';
 import { invalidField } from '../../core/errors';
 import { LIMITS } from '../../core/limits';
-import { digestOf } from '../../auth/secret';
 import type { Context } from '../../operation/context';
 import { query } from '../../operation/operation';
 import type { Page, Paging } from '../../operation/page';
@@ -41,13 +41,13 @@ async function search<Result>(
   resultOf: (name: string) => Result,
 ): Promise<{ page: { next_token: string } | undefined; results: Result[] }> {
   const org = orgOf(context, request.context);
-  const seal = digestOf(JSON.stringify(request)).slice(0, 12);
-  if (page?.token && !page.token.startsWith(seal))
+  const searchHash = digestOf(JSON.stringify(request)).slice(0, 12);
+  if (page?.token && !page.token.startsWith(searchHash))
     throw invalidField('page.token', 'is not a token of this search');
 
   const page_size = Math.min(page?.limit || Infinity, LIMITS.largestPageSize);
   const paging = {
-    cursor: page?.token ? page.token.slice(seal.length) : undefined,
+    cursor: page?.token ? page.token.slice(searchHash.length) : undefined,
     page_size,
     include_total: false,
   };
@@ -55,7 +55,7 @@ async function search<Result>(
     org !== undefined && isUser(request.subject)
       ? await list(org, paging)
       : { data: [], next_cursor: null };
-  const next_token = next_cursor === null ? '' : seal + next_cursor;
+  const next_token = next_cursor === null ? '' : searchHash + next_cursor;
   return { page: page || next_token ? { next_token } : undefined, results: data.map(resultOf) };
 }
 

@@ -8,7 +8,7 @@ import { QuestionInput } from '../../engine/question';
 import type { Context } from '../../operation/context';
 import { query } from '../../operation/operation';
 import { visibilityOf } from '../decide';
-import { aboutType, objectsAllowed } from './pages';
+import { authorizeTypeQuestion, objectsAllowed } from './pages';
 
 const SelectionView = z
   .object({
@@ -50,7 +50,8 @@ async function hideUnseen(
   await inSlices(allow.all ? known.candidates() : [], (id) => {
     if (id !== undefined && known.belongs(id)) allow.ids.add(id);
   });
-  allow.all = allow.own = false;
+  allow.all = false;
+  allow.own = false;
   return true;
 }
 
@@ -73,7 +74,7 @@ export const listFilter = query({
   }),
   async run(context, asked) {
     const { engine } = context;
-    const question = aboutType(context, asked);
+    const question = authorizeTypeQuestion(context, asked);
     if (engine.actionsOf(question.action)[0] !== question.action) {
       throw invalidField('action', 'a filter takes a plain action, not a bundle');
     }

@@ -4,7 +4,7 @@ import { query } from '../../operation/operation';
 import { pageOf, paging } from '../../operation/page';
 import { Id } from '../../policy/names';
 import { ANY } from '../../policy/rule';
-import { aboutType, pageOfActions, pageOfObjects, pageOfUsers } from './pages';
+import { authorizeTypeQuestion, pageOfActions, pageOfObjects, pageOfUsers } from './pages';
 
 const Ids = pageOf(z.object({ id: z.string() }));
 
@@ -19,7 +19,10 @@ export const listObjects = query({
   }),
   async run(context, { cursor, page_size, include_total, ...question }) {
     const page = await pageOfObjects(context, question, { cursor, page_size, include_total });
-    const all = context.engine.check({ ...aboutType(context, question), id: ANY }).allowed;
+    const all = context.engine.check({
+      ...authorizeTypeQuestion(context, question),
+      id: ANY,
+    }).allowed;
     return { ...page, data: page.data.map((id) => ({ id })), all };
   },
 });

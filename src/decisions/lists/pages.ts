@@ -5,7 +5,7 @@ import { confine } from '../../operation/confine';
 import { guard, type Context } from '../../operation/context';
 import type { LongList } from '../../operation/long-lists';
 import type { Page, Paging } from '../../operation/page';
-import { askable, visibilityOf } from '../decide';
+import { authorizeQuestion, visibilityOf } from '../decide';
 
 type Names = Promise<Page<string>>;
 
@@ -23,8 +23,11 @@ function pageOfList(
  * Authorizes a question about all objects of a type. A user's own key ignores public grants, so
  * that it cannot discover public links.
  */
-export function aboutType<Q extends Omit<Question, 'id' | 'owner'>>(context: Context, asked: Q): Q {
-  return { ...askable(context, asked), ignorePublicGrants: context.caller.personal };
+export function authorizeTypeQuestion<Q extends Omit<Question, 'id' | 'owner'>>(
+  context: Context,
+  asked: Q,
+): Q {
+  return { ...authorizeQuestion(context, asked), ignorePublicGrants: context.caller.personal };
 }
 
 /** The ids that rules name, on which the user may do the action, and that the caller may see. */
@@ -45,7 +48,11 @@ export function pageOfObjects(
   asked: Omit<Question, 'id' | 'owner'>,
   paging: Paging,
 ): Names {
-  return pageOfList(context, objectsAllowed(context, aboutType(context, asked)), paging);
+  return pageOfList(
+    context,
+    objectsAllowed(context, authorizeTypeQuestion(context, asked)),
+    paging,
+  );
 }
 
 export function pageOfUsers(
@@ -79,7 +86,7 @@ export function pageOfActions(
   paging: Paging,
 ): Names {
   const { engine } = context;
-  const about = askable(context, asked);
+  const about = authorizeQuestion(context, asked);
   const belongs = (action: string) => engine.check({ ...about, action }).allowed;
   return pageOfList(
     context,

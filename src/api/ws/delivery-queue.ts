@@ -12,6 +12,7 @@ export interface Subscriber {
   drop(): void;
 }
 
+/** How much a waiting change counts towards `LIMITS.changesBehind`. Large ones count for more. */
 function weightOf({ added, removed, documents }: Change): number {
   return 1 + (added.length + removed.length + documents.length) / 100;
 }
@@ -19,26 +20,26 @@ function weightOf({ added, removed, documents }: Change): number {
 /**
  * Delivers changes to a subscriber in order: first missed ones from the history, then live ones.
  */
-export class Pump {
+export class DeliveryQueue {
   private readonly waiting: Change[] = [];
   private weight = 0;
   private running = true;
   private stopped = false;
   private readonly stopListening: () => void;
   /** Changes up to this revision come from the history, and later ones from `onChange`. */
-  private readonly heardAfter: number;
+  private readonly liveAfter: number;
 
   constructor(
     private readonly ledger: Ledger,
     private readonly feed: Pick<Feed, 'org' | 'after'>,
     private readonly subscriber: Subscriber,
   ) {
-    this.heardAfter = ledger.revision;
-    this.stopListening = ledger.onChange((change) => this.hear(change));
+    this.liveAfter = ledger.revision;
+    this.stopListening = ledger.onChange((change) => this.enqueue(change));
   }
 
   start(): void {
-    void this.run(this.ledger.history.changes({ ...this.feed, before: this.heardAfter + 1 }));
+    void this.run(this.ledger.history.changes({ ...this.feed, before: this.liveAfter + 1 }));
   }
 
   stop(): void {
@@ -47,13 +48,10 @@ export class Pump {
     this.stopListening();
   }
 
-  private hear(change: Change): void {
+  private enqueue(change: Change): void {
     const { org, after } = this.feed;
-    if (
-      change.revision <= after ||
-      (org !== undefined && !change.orgs.some((each) => each === org || each === ANY))
-    )
-      return;
+    const isForOrg = org === undefined || change.orgs.includes(org) || change.orgs.includes(ANY);
+    if (change.revision <= after || !isForOrg) return;
     if (this.weight > LIMITS.changesBehind) return this.subscriber.drop();
     this.waiting.push(change);
     this.weight += weightOf(change);
@@ -67,7 +65,7 @@ export class Pump {
         if (this.stopped) return;
         await this.subscriber.deliver(change);
       }
-      for (let change; (change = this.waiting.shift());) {
+      for (let change = this.waiting.shift(); change; change = this.waiting.shift()) {
         this.weight -= weightOf(change);
         await this.subscriber.deliver(change);
       }

@@ -32,7 +32,7 @@ function refusal({ gives, later }: Escalation, visibility: Visibility): Problem 
 }
 
 /** Refuses a user's change if anyone would gain access that this user does not hold. */
-export async function giveNoMore(context: WriteContext, org: string): Promise<void> {
+export async function requireNoEscalation(context: WriteContext, org: string): Promise<void> {
   const { engine, change, clock } = context;
   const user = grantorOf(context);
   if (user === undefined) return;
@@ -46,7 +46,7 @@ export async function giveNoMore(context: WriteContext, org: string): Promise<vo
  * A user may give a role or team only permissions that they hold themselves. Unlike
  * `requireNoEscalation`, this applies even while the group has no members.
  */
-export async function holdAll(
+export async function requireGrantorHolds(
   context: WriteContext,
   org: string,
   allows: readonly Sourced<Permission>[],

@@ -8,7 +8,7 @@ import { questionOn, type Role } from '../rights';
 import { containerSubject } from '../rules-naming';
 import { ownersOf } from './keep-last-owner';
 
-function endOfGift(expiresAt: string | undefined): number {
+function endOfGrant(expiresAt: string | undefined): number {
   return expiresAt === undefined ? Number.MAX_SAFE_INTEGER : Date.parse(expiresAt);
 }
 
@@ -43,7 +43,7 @@ export function requireGrantable(
   expiryField = 'expires_at',
 ): void {
   const now = context.clock();
-  if (endOfGift(expiresAt) <= now) throw invalidField(expiryField, 'must be in the future');
+  if (endOfGrant(expiresAt) <= now) throw invalidField(expiryField, 'must be in the future');
   const holds = (at: number): boolean =>
     holdsAt(context, asset, 'share', at) &&
     (holdsAt(context, asset, role, at) || (role === 'owner' && mayNameOwner(context, asset, at)));
@@ -54,7 +54,7 @@ export function requireGrantable(
     );
   }
   // Over time rules only expire, so checking now and at the last moment covers the time between.
-  if (!holds(endOfGift(expiresAt) - 1)) {
+  if (!holds(endOfGrant(expiresAt) - 1)) {
     const why = `Your own right to give ${role} on the ${named(asset)} expires`;
     throw new Problem('forbidden', `${why}, so what you give must expire no later.`);
   }
@@ -64,7 +64,7 @@ export function requireGrantable(
  * Sharing a container also shares every item that inherits access from it. So the caller must be
  * allowed to view each of them, for as long as the share would expose it.
  */
-export async function requireWhatIsPassedOn(
+export async function requireInheritedItemsViewable(
   context: Context,
   asset: AssetAddress,
   expiresAt: string | undefined,
@@ -74,7 +74,7 @@ export async function requireWhatIsPassedOn(
   const now = clock();
   const checkedUntil = new Map<string, number>();
   // A work list that grows during the loop: a collection's dashboards may pass on metrics too.
-  const containers = [{ container: asset, until: endOfGift(expiresAt) }];
+  const containers = [{ container: asset, until: endOfGrant(expiresAt) }];
   for (const { container, until: given } of containers) {
     if (!isContainerType(container.type)) continue;
     const grants = engine.rules.find({
