@@ -18,8 +18,8 @@ const member = { kind: 'membership', ...ana, group: 'role:x' };
 const withId = (id) => P.replace('007', () => id);
 
 function rulesIn(text) {
-  const { rules, faults } = readCsv(text);
-  expect(faults).toEqual([]);
+  const { rules, errors } = readCsv(text);
+  expect(errors).toEqual([]);
   return rules.map(({ rule }) => rule);
 }
 
@@ -110,7 +110,7 @@ test.each([
   ['ptype,subject,type,org,id,action,effect', /header's columns must be/],
   [`${DUMP},v5`, /"v5" twice/],
 ])('%j is refused with its cause', (line, cause) => {
-  expect(readCsv(`${G}\n${line}`).faults).toEqual([
+  expect(readCsv(`${G}\n${line}`).errors).toEqual([
     { line: 2, message: expect.stringMatching(cause) },
   ]);
 });
@@ -121,7 +121,7 @@ test.each([
   [`note,${DUMP}\n#12,${P}`, /a comment or a row/],
   [`ptype,v0,v1,v2\n${G} # why`, /may end in a comment/],
 ])('the row under the header of %j is refused', (text, cause) => {
-  expect(readCsv(text).faults).toEqual([{ line: 2, message: expect.stringMatching(cause) }]);
+  expect(readCsv(text).errors).toEqual([{ line: 2, message: expect.stringMatching(cause) }]);
 });
 
 test.each([
@@ -136,18 +136,18 @@ test.each([
   'write, update',
   'bundle, write, update',
 ])('a first line of %j is not skipped as a title', (line) => {
-  expect(readCsv(`${line}\n${G}`).faults).toEqual([
+  expect(readCsv(`${line}\n${G}`).errors).toEqual([
     { line: 1, message: expect.stringMatching(/not a rule/) },
   ]);
 });
 
 test('text is a title only above the rules', () => {
-  expect(readCsv(`${G}\nAccess policy`).faults).toMatchObject([{ line: 2 }]);
-  expect(readCsv('Service unavailable').faults).toMatchObject([{ line: 1 }]);
+  expect(readCsv(`${G}\nAccess policy`).errors).toMatchObject([{ line: 2 }]);
+  expect(readCsv('Service unavailable').errors).toMatchObject([{ line: 1 }]);
 });
 
 test('an open quote does not swallow the lines below it', () => {
-  const { rules, faults } = readCsv(`${withId('"a')}\n\n${P}\n${withId('"b')}`);
+  const { rules, errors } = readCsv(`${withId('"a')}\n\n${P}\n${withId('"b')}`);
   expect(rules).toEqual([{ rule: deny, line: 3 }]);
-  expect(faults.map(({ line }) => line)).toEqual([1, 4]);
+  expect(errors.map(({ line }) => line)).toEqual([1, 4]);
 });

@@ -17,7 +17,7 @@ test.each(['007', '1.10', 'no', 'null', '~', '1e3', '2030-01-31', 'a#b'])(
   (id) => {
     expect(readList(yaml(id), 'yaml')).toEqual({
       rules: [{ rule: { ...deny, id }, line: 1 }],
-      faults: [],
+      errors: [],
     });
   },
 );
@@ -29,7 +29,7 @@ test.each([
 ])('in JSON the id %s is %s', (written, id) => {
   expect(readList(json(written), 'json')).toEqual({
     rules: [{ rule: { ...deny, id }, line: 2 }],
-    faults: [],
+    errors: [],
   });
 });
 
@@ -40,7 +40,7 @@ test('rules may stand under a key, in several documents, with a source and an ex
       { rule: { ...deny, id: 'a', expires_at: '2030-01-31T09:00:00.000Z' }, line: 2 },
       { rule: { ...deny, id: 'b' }, line: 12 },
     ],
-    faults: [],
+    errors: [],
   });
 });
 
@@ -55,7 +55,7 @@ test('aliases and merges are followed, and a field of its own wins', () => {
 });
 
 test.each(['', '# nothing yet', '[]', 'rules:'])('the YAML %j holds no rules', (text) => {
-  expect(readList(text, 'yaml')).toEqual({ rules: [], faults: [] });
+  expect(readList(text, 'yaml')).toEqual({ rules: [], errors: [] });
 });
 
 test.each([
@@ -79,7 +79,7 @@ test.each([
   ['json', json('7').slice(0, -1), 3, /not valid JSON/],
   ['json', '', 1, /empty/],
 ])('the %s %j is refused at line %i', (format, text, line, cause) => {
-  const { rules, faults } = readList(text, format);
+  const { rules, errors } = readList(text, format);
   expect(rules).toEqual([]);
-  expect(faults).toEqual([{ line, message: expect.stringMatching(cause) }]);
+  expect(errors).toEqual([{ line, message: expect.stringMatching(cause) }]);
 });

@@ -64,7 +64,7 @@ test('what is written reads back as the same rule', () => {
   fc.assert(
     fc.property(rules, (rule) => {
       const text = decodeText(Buffer.from(csvLine(rule)));
-      expect(readCsv(text)).toEqual({ rules: [{ rule, line: 1 }], faults: [] });
+      expect(readCsv(text)).toEqual({ rules: [{ rule, line: 1 }], errors: [] });
     }),
     SEEDED,
   );
