@@ -46,8 +46,8 @@ const imported = (conf, lines, ...args) => runCommand(['import', ...files(conf, 
 
 /** Decides from the printed text, as a server would after `apply`. */
 async function deciding(csv) {
-  const { rules, faults } = readCsv(csv);
-  expect(faults).toEqual([]);
+  const { rules, errors } = readCsv(csv);
+  expect(errors).toEqual([]);
   const engine = await createEngine({ rules: rules.map(({ rule }) => rule) });
   return (user, id, action, org = 'default', type = 'object') =>
     engine.check({ user, org, type, id, action }).allowed;
