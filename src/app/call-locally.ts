@@ -4,7 +4,10 @@ import type { Input, OperationName, Output } from '../client';
 import { dispatch } from '../operation/dispatch';
 import type { Runtime } from '../operation/runtime';
 
-/** Runs an operation with every scope, as whoever can open the store may. The history names `actor`. */
+/**
+ * Runs an operation in this process with every scope, since whoever can open the store has full
+ * access anyway. The history records `actor`.
+ */
 export async function callLocally<Name extends OperationName>(
   runtime: Runtime,
   actor: Pick<Caller, 'key' | 'user'>,

@@ -28,7 +28,10 @@ async function demoCalls(): Promise<Call[]> {
   ];
 }
 
-/** Fills a new store with the demo, through the ordinary operations. Says whether it holds it. */
+/**
+ * Fills a new store with the demo, through the ordinary operations. Returns whether the store now
+ * holds the demo.
+ */
 export async function fillDemo(runtime: OpenRuntime): Promise<boolean> {
   const calls = await demoCalls();
   const history = await runtime.store.changesAfter(NEW_STORE, calls.length);
@@ -39,7 +42,7 @@ export async function fillDemo(runtime: OpenRuntime): Promise<boolean> {
     try {
       await callLocally(runtime, { key: ACTOR, user }, name as OperationName, input);
     } catch (error) {
-      // Another process has written meanwhile: its changes decide whether to go on.
+      // Another process wrote meanwhile. Start over, to see whether it is also filling in the demo.
       const raced = isProblem(error, 'precondition_failed') || isProblem(error, 'conflict');
       if (raced && runtime.ledger.revision > NEW_STORE + history.length) return fillDemo(runtime);
       throw error;

@@ -25,7 +25,10 @@ import { DataSources, type DataSourceUrls } from '../warehouse/data-sources';
 
 /** The other processes of a server that runs several. */
 export interface OtherWorkers {
-  /** Resolves once they have the revision, so that none answers from before an acknowledged write. */
+  /**
+   * Resolves once they have all reached the revision, so that none serves data older than an
+   * acknowledged write.
+   */
   reach: (revision: number) => Promise<unknown>;
   metrics: () => Promise<MetricValues[]>;
 }

@@ -8,7 +8,7 @@ export interface Service {
   close(): Promise<void>;
 }
 
-/** Serves a runtime, and takes over the closing of it. */
+/** Serves a runtime over HTTP. The service then owns the runtime, and closes it. */
 export async function startService(runtime: OpenRuntime, options: HttpOptions): Promise<Service> {
   try {
     const http = await startHttpServer(runtime, options);

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { isLoopback } from '../core/urls';
+import { readAdminKey } from '../app/admin-key';
 import { createClient, type Client } from '../client';
-import { readAdminKey } from './admin-key';
+import { isLoopback } from '../core/urls';
 import { addFlags, readSettings } from './settings';
 import type { Terminal } from './terminal';
 

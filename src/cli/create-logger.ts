@@ -2,7 +2,10 @@ import pino from 'pino';
 import { messageOf, Problem } from '../core/errors';
 import type { Logger } from '../core/logger';
 
-/** Only what describes the fault: a library's error may carry the request or its settings. */
+/**
+ * Logs only the message, cause and stack, since a library's error may carry the request or its
+ * settings.
+ */
 function describe(error: unknown): Record<string, unknown> {
   const message = messageOf(error);
   if (!(error instanceof Error)) return { message };

@@ -2,7 +2,10 @@ function shellWord(text: string): string {
   return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
 }
 
-/** Requests to paste into a shell. They name where the key is, so that it is never printed. */
+/**
+ * Example requests to paste into a shell. They refer to the key's file or variable, so the key is
+ * never printed.
+ */
 export function demoLines(url: string, keyFile: string | undefined): string[] {
   const key = keyFile === undefined ? '$HASACCESS_ADMIN_KEY' : `$(cat ${shellWord(keyFile)})`;
   const curl = `curl -s -H "Authorization: Bearer ${key}"`;

@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { AdminKey } from '../app/admin-key';
 import { rangeError } from '../auth/addresses';
-import { LIMITS } from '../core/limits';
 import { isSecureUrl } from '../core/urls';
 
 export interface Setting {
@@ -11,7 +11,7 @@ export interface Setting {
   default?: string;
   /** A secret has no flag, since other users of a machine can read a command line. */
   secret?: true;
-  /** A second variable, which the setting's own outranks. */
+  /** Another environment variable to read if the setting's own is not set. */
   alias?: string;
 }
 
@@ -117,11 +117,7 @@ export const SETTINGS = {
   adminKey: {
     value: 'key',
     secret: true,
-    schema: z
-      .string()
-      .min(LIMITS.adminKeyLength, `must be at least ${LIMITS.adminKeyLength} characters long`)
-      .regex(/^[!-~]*$/, 'must be printable ASCII without spaces')
-      .optional(),
+    schema: AdminKey.optional(),
     description: 'A key with the scope `admin`. The embedded store makes one, in `admin.key`.',
   },
   oidcIssuer: {

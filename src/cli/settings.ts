@@ -24,7 +24,7 @@ export function addFlags(command: Command, names: readonly SettingName[]): Comma
   return command;
 }
 
-/** A flag outranks a variable, which outranks the default. An empty variable is not set. */
+/** A flag overrides a variable, which overrides the default. An empty variable counts as unset. */
 export function readSettings<Name extends SettingName>(
   names: readonly Name[],
   flags: Partial<Record<SettingName, string | boolean>>,

@@ -12,13 +12,13 @@ export interface Terminal {
   print(this: void, line: string): void;
   /** A line about the command's work, on standard error. */
   warn(this: void, line: string): void;
-  /** Says what long work is at, on a terminal only, until the next line is printed. */
+  /** Shows the current step of a long task until the next line is printed. Only on a TTY. */
   progress(this: void, step: string): void;
   exitCode: ExitCode;
 }
 
 export function processTerminal(): Terminal {
-  // A reader that has had enough, such as `head`, is no failure.
+  // It is not an error if the reader, such as `head`, closes the pipe early.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
     if (error.code !== 'EPIPE') throw error;
   });

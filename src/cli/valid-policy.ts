@@ -3,7 +3,10 @@ import { Findings } from '../tools/findings';
 import { findPolicy } from '../tools/policy-paths';
 import type { Terminal } from './terminal';
 
-/** The rules and test files under some paths. Any mistake in the rules ends the command. */
+/**
+ * Reads the rules, and finds the test files, under some paths. Throws `Findings` if a rule is
+ * invalid.
+ */
 export async function readValidPolicy(
   terminal: Terminal,
   paths: readonly string[],

@@ -1,4 +1,4 @@
-/** The map's value for a key, made and kept if there is none. */
+/** The map's value for a key. If there is none, stores and returns `make()`. */
 export function getOrInsert<Key, Value>(map: Map<Key, Value>, key: Key, make: () => Value): Value {
   const known = map.get(key);
   if (known !== undefined) return known;

@@ -1,4 +1,4 @@
-/** The promise's value if it comes in time; otherwise nothing. The work itself goes on. */
+/** The promise's value, or `undefined` after the timeout. The work is not cancelled. */
 export async function ifInTime<T>(work: Promise<T>, milliseconds: number): Promise<T | undefined> {
   let timer: NodeJS.Timeout | undefined;
   const late = new Promise<undefined>((resolve) => {

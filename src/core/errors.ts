@@ -22,7 +22,7 @@ export const ERRORS = {
 
 export type ErrorCode = keyof typeof ERRORS;
 
-/** One mistake in an input. `path` is a field such as `add.3.effect`, or a `FILE:LINE`. */
+/** One thing wrong with an input. `path` is a field such as `add.3.effect`, or a `FILE:LINE`. */
 export interface ValidationError {
   path: string;
   message: string;
@@ -33,7 +33,10 @@ export interface ProblemOptions {
   /** Logged, never sent to the caller. */
   cause?: unknown;
   retryAfterSeconds?: number;
-  /** It is a refusal, told as if there were nothing to refuse. */
+  /**
+   * A denial reported as `not_found`, to hide that the object exists. It is still logged as a
+   * refusal.
+   */
   conceals?: boolean;
 }
 
@@ -60,7 +63,9 @@ export class Problem extends Error {
   }
 }
 
-/** Refuses an input. The sentence names the first mistake and `errors` lists them all. */
+/**
+ * The error for an invalid input. Its message names the first error, and `errors` lists them all.
+ */
 export function invalidInput(
   errors: readonly ValidationError[],
   code: ErrorCode = 'invalid_input',
@@ -68,7 +73,7 @@ export function invalidInput(
   const [first = { path: '', message: 'The input is not valid' }] = errors;
   const where = first.path === '' ? '' : `${first.path}: `;
   const more = errors.length > 1 ? ` (and ${errors.length - 1} more)` : '';
-  return new Problem(code, `${where}${first.message}${more}`, { errors: errors });
+  return new Problem(code, `${where}${first.message}${more}`, { errors });
 }
 
 export function invalidField(path: string, message: string): Problem {

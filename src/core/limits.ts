@@ -15,7 +15,7 @@ export const LIMITS = {
   tagsPerAsset: 100,
   assetsPerBulk: 1_000,
   configBytes: MB / 2,
-  /** Of documents, in one query. */
+  /** The total size of the documents that one query may return. */
   readBytes: 32 * MB,
   matchesPerBatch: 100_000,
   descriptionLength: 10_000,

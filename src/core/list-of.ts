@@ -1,8 +1,8 @@
 import { z } from 'zod';
 
 /**
- * A list of at most `maximum` items. The length is judged first: `z.array().max()` would parse a
- * million items, and keep a million complaints, before it noticed.
+ * A list of at most `maximum` items. The length is checked first, because `z.array().max()` would
+ * parse a million items, and collect a million errors, before checking it.
  */
 export function listOf<Item extends z.ZodType>(
   item: Item,

@@ -7,7 +7,7 @@ const ITEMS_PER_SLICE = 500;
 
 type Issue = z.core.$ZodIssue;
 
-/** Turns zod's issues into mistakes, one for each unknown field. */
+/** Turns zod's issues into validation errors, with a separate one for each unknown field. */
 export function errorsOf({ issues }: { issues: readonly Issue[] }): ValidationError[] {
   return issues.flatMap((issue) => {
     const path = issue.path.map(String);
@@ -32,14 +32,17 @@ export function parse<Schema extends z.ZodType>(schema: Schema, input: unknown):
   throw refusal(result.error.issues);
 }
 
-/** The most items that a field made by `listOf` takes; 0 for any other. */
+/** The maximum length of a field made by `listOf`; 0 for any other field. */
 function maximumOf(field: z.core.$ZodType | undefined): number {
   const inner =
     field instanceof z.ZodOptional || field instanceof z.ZodDefault ? field.unwrap() : field;
   return inner ? Number(z.globalRegistry.get(inner)?.maxItems ?? 0) : 0;
 }
 
-/** As `parse`. Long lists are parsed in slices, and only until enough mistakes have been found. */
+/**
+ * Like `parse`, but parses long lists in slices so as not to block the event loop, and stops once
+ * it has as many errors as a response may list.
+ */
 export async function parseInSlices(
   schema: z.ZodObject,
   input: Record<string, unknown>,
@@ -60,7 +63,8 @@ export async function parseInSlices(
   const issues: Issue[] = [];
   const pause = pacer();
   for (const { name, field, items } of long) {
-    const all: unknown[] = (parsed[name] = []);
+    const all: unknown[] = [];
+    parsed[name] = all;
     for (
       let from = 0;
       from < items.length && issues.length < LIMITS.errorsPerResponse;

@@ -1,10 +1,10 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 
 const SLICE_MS = 10;
-/** Reading the clock costs about as much as a small step, so it is read once in this many. */
-const STEPS_PER_READING = 32;
+/** Reading the clock costs about as much as a small step, so do it only every so many steps. */
+const STEPS_PER_CLOCK_READ = 32;
 
-/** Visits every item, pausing now and then so that long work does not hold up checks. */
+/** Visits every item, yielding to the event loop now and then so that checks are not held up. */
 export async function inSlices<T>(
   items: Iterable<T>,
   visit: (item: T, index: number) => void,
@@ -13,15 +13,20 @@ export async function inSlices<T>(
   const pause = pacer();
   for (const item of items) {
     visit(item, index++);
-    if (index % STEPS_PER_READING === 0) await pause();
+    if (index % STEPS_PER_CLOCK_READ === 0) await pause();
   }
 }
 
-/** For work in uneven steps: gives a function to await after each, which pauses when it is time. */
+/**
+ * For work whose steps vary in cost. Await the returned function after each step: it yields to the
+ * event loop once the current time slice is used up.
+ */
 export function pacer(): () => Promise<void> | undefined {
   let sliceEnd = performance.now() + SLICE_MS;
   return () => {
     if (performance.now() < sliceEnd) return undefined;
-    return nextTurn().then(() => void (sliceEnd = performance.now() + SLICE_MS));
+    return yieldToEventLoop().then(() => {
+      sliceEnd = performance.now() + SLICE_MS;
+    });
   };
 }

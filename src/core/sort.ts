@@ -3,18 +3,29 @@ import { inSlices, pacer } from './slices';
 const RUN_LENGTH = 8_192;
 
 function* merged(a: readonly string[], b: readonly string[]): Generator<string> {
-  for (let i = 0, j = 0; i < a.length || j < b.length;) {
+  let i = 0;
+  let j = 0;
+  while (i < a.length || j < b.length) {
     const [left, right] = [a[i], b[j]];
-    yield (
-      right === undefined || (left !== undefined && left <= right) ? a[i++] : b[j++]
-    ) as string;
+    if (left !== undefined && (right === undefined || left <= right)) {
+      yield left;
+      i++;
+    } else {
+      yield right as string;
+      j++;
+    }
   }
 }
 
-/** The distinct texts in order, pausing so that a million of them do not hold up checks. */
+/**
+ * Sorts and deduplicates. A merge sort that yields to the event loop, so that a million strings do
+ * not hold up checks.
+ */
 export async function sortedDistinct(texts: Iterable<string | undefined>): Promise<string[]> {
   const distinct = new Set<string>();
-  await inSlices(texts, (text) => text !== undefined && distinct.add(text));
+  await inSlices(texts, (text) => {
+    if (text !== undefined) distinct.add(text);
+  });
 
   const all = [...distinct];
   const runs: string[][] = [];

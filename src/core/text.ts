@@ -1,6 +1,6 @@
 import { z } from 'zod';
 
-/** Free text that every store gives back unchanged. */
+/** A schema for free text, limited to what every store can return unchanged. */
 export function textUpTo(length: number): z.ZodString {
   return z
     .string()
@@ -10,7 +10,7 @@ export function textUpTo(length: number): z.ZodString {
     });
 }
 
-/** The form in which two texts are compared without regard to case. */
+/** Normalizes text for case-insensitive comparison. */
 export function folded(text: string): string {
   return text.normalize('NFC').toLowerCase();
 }
@@ -28,7 +28,7 @@ export function counted(count: number, one: string, many = `${one}s`): string {
   return `${count.toLocaleString('en')} ${count === 1 ? one : many}`;
 }
 
-/** At most so many lines, and then how many more there are. */
+/** The first `most` lines, followed by a count of those left out. */
 export function firstLines(lines: readonly string[], most: number): string[] {
   const rest = lines.length - most;
   return rest > 0

@@ -4,7 +4,9 @@ const Rfc3339 = z.iso.datetime({ offset: true });
 
 export const TIME_ERROR = 'must be an RFC 3339 time, such as 2030-01-31T09:00:00Z';
 
-/** An RFC 3339 time in the one form that is stored, or nothing when the text is not one. */
+/**
+ * Converts an RFC 3339 time to the stored form (UTC, milliseconds); `undefined` if it is invalid.
+ */
 export function canonicalTime(text: string): string | undefined {
   const upper = text.toUpperCase();
   if (!Rfc3339.safeParse(upper).success) return undefined;

@@ -1,4 +1,4 @@
-/** What comes over plain HTTP from another machine could be anyone's. */
+/** HTTPS, or HTTP to this machine. Plain HTTP from another machine could be forged. */
 export function isSecureUrl(url: string): boolean {
   if (!URL.canParse(url)) return false;
   const { protocol, hostname } = new URL(url);

@@ -1,42 +1,55 @@
+import { getOrInsert } from '../core/collections';
 import { LIMITS } from '../core/limits';
 import { inSlices } from '../core/slices';
 import type { Bundle, Membership, Rule } from './rule';
 
-/** What a walk has learnt of one name. */
-export interface Place {
+/** What the search knows about one name in the graph. */
+interface Vertex {
   readonly name: string;
-  /** Shared by the names that lie on a cycle together. Unset while the name is being explored. */
-  knot: Place | undefined;
+  /**
+   * The root of its strongly connected component, which names on a common cycle share. Unset while
+   * the name is being explored.
+   */
+  component: Vertex | undefined;
   /** The number of links in the longest chain from here, links within a cycle left out. */
   length: number;
   /** The next name on that chain. */
-  via: Place | undefined;
-  readonly order: number;
-  earliest: number;
+  via: Vertex | undefined;
+  /** Tarjan's index: the order in which names were first visited. */
+  readonly index: number;
+  /** Tarjan's low-link: the lowest index reachable from here among the unfinished names. */
+  lowLink: number;
 }
 
 /**
- * Finds cycles and longest chains with Tarjan's algorithm. It follows each link once however
- * often it is started, and keeps its own stack, so no graph makes it explode or overflow.
+ * Finds cycles and longest chains with Tarjan's algorithm. It follows each link only once across
+ * all calls, and uses its own stack, so no graph causes exponential time or a stack overflow.
  */
-export class Walk {
-  private readonly places = new Map<string, Place>();
+class GraphSearch {
+  private readonly vertices = new Map<string, Vertex>();
 
   constructor(private readonly next: (name: string) => Iterable<string>) {}
 
   /** Explores all that a name leads to, yielding at each step so that the caller can pause. */
-  *from(start: string): Generator<undefined, Place> {
-    const known = this.places.get(start);
+  *from(start: string): Generator<undefined, Vertex> {
+    const known = this.vertices.get(start);
     if (known) return known;
-    const open: Place[] = [];
-    const path: { place: Place; links: Iterator<string> }[] = [];
-    const enter = (name: string): Place => {
-      const order = this.places.size;
-      const place = { name, knot: undefined, length: 0, via: undefined, order, earliest: order };
-      this.places.set(name, place);
-      open.push(place);
-      path.push({ place, links: this.next(name)[Symbol.iterator]() });
-      return place;
+    const open: Vertex[] = [];
+    const path: { vertex: Vertex; links: Iterator<string> }[] = [];
+    const enter = (name: string): Vertex => {
+      const index = this.vertices.size;
+      const vertex = {
+        name,
+        component: undefined,
+        length: 0,
+        via: undefined,
+        index,
+        lowLink: index,
+      };
+      this.vertices.set(name, vertex);
+      open.push(vertex);
+      path.push({ vertex, links: this.next(name)[Symbol.iterator]() });
+      return vertex;
     };
 
     const first = enter(start);
@@ -45,12 +58,12 @@ export class Walk {
       const link = top.links.next();
       if (link.done) {
         path.pop();
-        if (top.place.earliest === top.place.order) tie(open, top.place);
+        if (top.vertex.lowLink === top.vertex.index) closeComponent(open, top.vertex);
         const parent = path.at(-1);
-        if (parent) learn(parent.place, top.place);
+        if (parent) updateFrom(parent.vertex, top.vertex);
       } else {
-        const seen = this.places.get(link.value);
-        if (seen) learn(top.place, seen);
+        const seen = this.vertices.get(link.value);
+        if (seen) updateFrom(top.vertex, seen);
         else enter(link.value);
       }
     }
@@ -58,16 +71,19 @@ export class Walk {
   }
 }
 
-function tie(open: Place[], knot: Place): void {
-  for (const place of open.splice(open.lastIndexOf(knot))) place.knot = knot;
+function closeComponent(open: Vertex[], component: Vertex): void {
+  for (const vertex of open.splice(open.lastIndexOf(component))) vertex.component = component;
 }
 
-function learn(place: Place, next: Place): void {
-  if (next.knot === undefined) {
-    place.earliest = Math.min(place.earliest, next.earliest);
-  } else if (next.length >= place.length) {
-    place.length = next.length + 1;
-    place.via = next;
+/**
+ * Updates a vertex from a successor: its low-link if that is unfinished, else its longest chain.
+ */
+function updateFrom(vertex: Vertex, next: Vertex): void {
+  if (next.component === undefined) {
+    vertex.lowLink = Math.min(vertex.lowLink, next.lowLink);
+  } else if (next.length >= vertex.length) {
+    vertex.length = next.length + 1;
+    vertex.via = next;
   }
 }
 
@@ -80,11 +96,11 @@ export interface Conflict {
 /** Links that run from a member to its group, or from a bundle to what it includes. */
 export interface Graph {
   next(name: string): Iterable<string>;
-  /** Of the names that nothing can lead to, which users are, one may stand for all. */
+  /** Nothing links to a user, so an implementation may return one user in place of all of them. */
   previous(name: string): Iterable<string>;
 }
 
-/** A policy with the rules in question already in it. Expired rules count while they are stored. */
+/** A policy that already includes the rules being checked. Expired rules count until deleted. */
 export interface PolicyGraph {
   memberships(org: string): Graph;
   readonly bundles: Graph;
@@ -98,25 +114,28 @@ function endsOf(rule: Membership | Bundle): [from: string, to: string] {
   return rule.kind === 'bundle' ? [rule.name, rule.includes] : [rule.subject, rule.group];
 }
 
-/** Judges the links of one graph, and blames only the first it is shown of a cycle or a chain. */
-class Links {
-  private readonly forward: Walk;
-  private readonly backward: Walk;
-  private readonly blamedKnots = new Set<Place | undefined>();
-  private readonly onBlamedChain = new Set<string>();
+/**
+ * Checks the links of one graph. Each cycle or overlong chain is reported once, for the first of
+ * its links that is checked.
+ */
+class LinkChecker {
+  private readonly forward: GraphSearch;
+  private readonly backward: GraphSearch;
+  private readonly reportedCycles = new Set<Vertex | undefined>();
+  private readonly onReportedChain = new Set<string>();
 
   constructor(graph: Graph) {
-    this.forward = new Walk((name) => graph.next(name));
-    this.backward = new Walk((name) => graph.previous(name));
+    this.forward = new GraphSearch((name) => graph.next(name));
+    this.backward = new GraphSearch((name) => graph.previous(name));
   }
 
   *errorOf(rule: Membership | Bundle): Steps<string | undefined> {
     const [from, to] = endsOf(rule);
     const ahead = yield* this.forward.from(to);
     const start = yield* this.forward.from(from);
-    if (start.knot === ahead.knot) {
-      if (this.blamedKnots.has(start.knot)) return undefined;
-      this.blamedKnots.add(start.knot);
+    if (start.component === ahead.component) {
+      if (this.reportedCycles.has(start.component)) return undefined;
+      this.reportedCycles.add(start.component);
       const verb = rule.kind === 'bundle' ? 'include' : 'belong to';
       const through = from === to ? '' : `, through "${to}"`;
       return `makes a cycle: "${from}" would ${verb} itself${through}`;
@@ -126,24 +145,28 @@ class Links {
     const behind = yield* this.backward.from(from);
     const length = behind.length + 1 + ahead.length;
     if (length <= LIMITS.chainLinks) return undefined;
-    if (this.onBlamedChain.has(from) && this.onBlamedChain.has(to)) return undefined;
-    this.blame(ahead);
-    this.blame(behind);
+    if (this.onReportedChain.has(from) && this.onReportedChain.has(to)) return undefined;
+    this.markReported(ahead);
+    this.markReported(behind);
     return `makes a chain of ${length} links through "${from}" and "${to}", and at most ${LIMITS.chainLinks} are followed`;
   }
 
-  private blame(first: Place): void {
-    this.onBlamedChain.add(first.name);
-    for (let place = first.via; place && !this.onBlamedChain.has(place.name); place = place.via) {
-      this.onBlamedChain.add(place.name);
+  private markReported(first: Vertex): void {
+    this.onReportedChain.add(first.name);
+    for (
+      let vertex = first.via;
+      vertex && !this.onReportedChain.has(vertex.name);
+      vertex = vertex.via
+    ) {
+      this.onReportedChain.add(vertex.name);
     }
   }
 }
 
-/** Goes from the last rule to the first, so that of rules that clash together the last is blamed. */
+/** Goes through the rules backwards, so that when several conflict, the last one is reported. */
 function* search(added: readonly Rule[], policy: PolicyGraph, found: Conflict[]): Steps<void> {
-  const bundles = new Links(policy.bundles);
-  const orgs = new Map<string, Links>();
+  const bundles = new LinkChecker(policy.bundles);
+  const orgs = new Map<string, LinkChecker>();
   const laterBundles = new Set<string>();
   const laterDenies = new Set<string>();
 
@@ -151,8 +174,11 @@ function* search(added: readonly Rule[], policy: PolicyGraph, found: Conflict[])
     yield;
     let message: string | undefined;
     if (rule.kind === 'membership') {
-      const links = orgs.get(rule.org) ?? new Links(policy.memberships(rule.org));
-      orgs.set(rule.org, links);
+      const links = getOrInsert(
+        orgs,
+        rule.org,
+        () => new LinkChecker(policy.memberships(rule.org)),
+      );
       message = yield* links.errorOf(rule);
     } else if (rule.kind === 'bundle') {
       laterBundles.add(rule.name);
@@ -172,7 +198,7 @@ function* search(added: readonly Rule[], policy: PolicyGraph, found: Conflict[])
   found.reverse();
 }
 
-/** The clashes that new rules bring to a policy. It explores only what they are linked to. */
+/** The conflicts that new rules cause in a policy. Explores only what they are linked to. */
 export async function conflictsFrom(
   added: readonly Rule[],
   policy: PolicyGraph,
@@ -182,14 +208,14 @@ export async function conflictsFrom(
   return found;
 }
 
-class ListedGraph implements Graph {
+class AdjacencyGraph implements Graph {
   private readonly ahead = new Map<string, string[]>();
   private readonly behind = new Map<string, string[]>();
 
   add(rule: Membership | Bundle): void {
     const [from, to] = endsOf(rule);
-    if (!this.ahead.get(from)?.push(to)) this.ahead.set(from, [to]);
-    if (!this.behind.get(to)?.push(from)) this.behind.set(to, [from]);
+    getOrInsert(this.ahead, from, () => []).push(to);
+    getOrInsert(this.behind, to, () => []).push(from);
   }
 
   next(name: string): Iterable<string> {
@@ -202,18 +228,14 @@ class ListedGraph implements Graph {
 }
 
 /**
- * The clashes within a list, in its order. Each holds the very rule from the list: the last of
- * those that clash together. Cycles that share a name are reported as one.
+ * The conflicts within a list, in the list's order. Each refers to the same rule object as the
+ * list: the last of the rules that conflict. Cycles that share a name are reported as one.
  */
 export function conflictsAmong(rules: readonly Rule[]): Conflict[] {
-  const bundles = new ListedGraph();
-  const orgs = new Map<string, ListedGraph>();
+  const bundles = new AdjacencyGraph();
+  const orgs = new Map<string, AdjacencyGraph>();
   const denied = new Set<string>();
-  const memberships = (org: string): ListedGraph => {
-    const graph = orgs.get(org) ?? new ListedGraph();
-    orgs.set(org, graph);
-    return graph;
-  };
+  const memberships = (org: string) => getOrInsert(orgs, org, () => new AdjacencyGraph());
   for (const rule of rules) {
     if (rule.kind === 'bundle') bundles.add(rule);
     else if (rule.kind === 'membership') memberships(rule.org).add(rule);
@@ -222,6 +244,8 @@ export function conflictsAmong(rules: readonly Rule[]): Conflict[] {
 
   const found: Conflict[] = [];
   const steps = search(rules, { memberships, bundles, isDenied: (a) => denied.has(a) }, found);
-  while (!steps.next().done);
+  while (!steps.next().done) {
+    // Run to the end without pausing.
+  }
   return found;
 }

@@ -4,10 +4,10 @@ import { LIMITS } from '../core/limits';
 import { ANY, OWN } from './rule';
 
 const CONTROL = /\p{Cc}/u;
-/** Most names are printable ASCII, which this one test settles in place of four. */
+/** A fast path: most names are printable ASCII, and need none of the other four checks. */
 const PLAIN = /^[!-~]{1,256}$/;
 
-/** Why the text is not a name, or nothing when it is one. */
+/** Why the text is not a valid name, or `undefined` if it is valid. */
 export function nameError(name: string): string | undefined {
   if (PLAIN.test(name)) return undefined;
   if (name === '') return 'must not be empty';
@@ -22,26 +22,29 @@ export function nameError(name: string): string | undefined {
   return undefined;
 }
 
-/** As `nameError`, for a name that must stand for one thing. */
+/** Like `nameError`, but also rejects the wildcards `*` and `@own`. */
 export function exactNameError(name: string): string | undefined {
   if (name === ANY || name === OWN) return `must name one thing, which "${name}" does not`;
   return nameError(name);
 }
 
-/** Why a name cannot be given to something new that routes will have in their path. */
+/** Why a name cannot be used as a segment of a URL's path, as the routes require of new names. */
 export function segmentError(name: string): string | undefined {
   return name === '.' || name === '..'
     ? `cannot be "${name}", which a URL's path drops`
     : undefined;
 }
 
-/** Refuses such a name, unless it is in use already and so must stay open to edits. */
+/**
+ * Rejects a name that cannot be a path segment, unless it is already in use and so must stay
+ * editable.
+ */
 export function requireSegment(field: string, name: string, isInUse: () => boolean): void {
   const error = segmentError(name);
   if (error !== undefined && !isInUse()) throw invalidField(field, error);
 }
 
-/** A string schema that refuses whatever `errorOf` finds a fault in. */
+/** A string schema that rejects any text for which `errorOf` returns a message. */
 export function textWithout(errorOf: (text: string) => string | undefined): z.ZodString {
   return z.string().check((context) => {
     const message = errorOf(context.value);

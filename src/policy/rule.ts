@@ -65,7 +65,7 @@ export function casbinValues(rule: Rule): string[] {
 /** Joins names without ambiguity, since no name holds a control character. */
 export const SEPARATOR = '\u001f';
 
-/** A rule's identity, of which its source, its expiry and its partner are no part. */
+/** A rule's identity. It does not include the source, the expiry or the partner. */
 export function ruleKey(rule: Rule): string {
   return casbinValues(rule).join(SEPARATOR);
 }
@@ -95,7 +95,7 @@ export function partnerOf(rule: Rule): string | undefined {
   return rule.kind === 'permission' ? rule.partner : undefined;
 }
 
-/** Whether two rules with one identity also agree in everything else that is stored. */
+/** Whether two rules with the same key also have the same source, expiry and partner. */
 export function sameTerms(a: Sourced, b: Sourced): boolean {
   return a.source === b.source && expiryOf(a) === expiryOf(b) && partnerOf(a) === partnerOf(b);
 }
@@ -114,7 +114,10 @@ export function isLive(rule: Rule, now: number): boolean {
   return endOf(rule) > now;
 }
 
-/** One org's part of some rules, which does not name its partners. With no org given, all of them. */
+/**
+ * The rules that belong to an org, with the `partner` field hidden. With no org, all the rules
+ * unchanged.
+ */
 export function rulesOfOrg(rules: readonly Sourced[], org: string | undefined): Sourced[] {
   if (org === undefined) return [...rules];
   return rules

@@ -5,7 +5,7 @@ export const userSubject = (user: string): string => `user:${user}`;
 export const teamSubject = (team: string): string => `team:${team}`;
 export const roleSubject = (role: string): string => `role:${role}`;
 
-/** The name behind a subject's prefix, or nothing when the subject has another prefix. */
+/** The name after a subject's prefix, or `undefined` if the subject has another prefix. */
 export function nameIn(subject: string, prefix: string): string | undefined {
   const matches = subject[prefix.length] === ':' && subject.startsWith(prefix);
   return matches ? subject.slice(prefix.length + 1) : undefined;

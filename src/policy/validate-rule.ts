@@ -65,7 +65,10 @@ function validateBundle({ name, includes }: Bundle): ValidationError | undefined
   return at('name', exactNameError(name)) ?? at('includes', exactNameError(includes));
 }
 
-/** The first thing wrong with a rule taken alone. Free of zod: it runs on every rule at start. */
+/**
+ * The first error in a rule, ignoring other rules. Avoids zod for speed, since it runs on every
+ * rule at startup.
+ */
 export function validateRule(rule: Rule): ValidationError | undefined {
   switch (rule.kind) {
     case 'permission':

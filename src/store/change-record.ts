@@ -1,9 +1,11 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { Problem } from '../core/errors';
 import { batches } from './batches';
 import type { Change } from './change';
 
-/** How much of the history one read returns, unless its first change alone is larger. */
+/**
+ * The most characters of history that one read returns, unless its first change alone is larger.
+ */
 const READ_SIZE = 4_000_000;
 export const CHANGES_PER_READ = 500;
 
@@ -11,7 +13,9 @@ const LISTS = ['orgs', 'removed', 'added', 'documents'] as const;
 type List = (typeof LISTS)[number];
 type Entry = [list: List, item: unknown];
 
-/** A change without its lists, which can outgrow any one row and so are kept in parts. */
+/**
+ * A change without its lists. The lists can be too large for one row, so they are stored as parts.
+ */
 export interface Heading {
   revision: number;
   /** JSON of the change's other fields. */
@@ -30,11 +34,11 @@ export interface Part {
 
 export interface ChangeRecord {
   heading: Heading;
-  /** Each with the orgs among its entries, for the store to index. */
+  /** Each part lists the orgs among its entries, for the store to index. */
   parts: (Part & { orgs: string[] })[];
 }
 
-/** What a store supplies for its history to be read. Both come in ascending order. */
+/** The two queries that a store implements so that its history can be read. Both sort ascending. */
 export interface History {
   headingsAfter(revision: number, limit: number): Promise<Heading[]>;
   partsOf(first: number, last: number): AsyncIterable<readonly Part[]>;
@@ -54,7 +58,7 @@ export async function recordOf(change: Change): Promise<ChangeRecord> {
   const parts: ChangeRecord['parts'] = [];
   let size = 0;
   for (const batch of batches(entriesOf(change), ({ json }) => json.length)) {
-    if (parts.length > 0) await nextTurn();
+    if (parts.length > 0) await yieldToEventLoop();
     const entries = `[${batch.map(({ json }) => json).join(',')}]`;
     const orgs = batch.flatMap(({ entry: [list, item] }) => (list === 'orgs' ? String(item) : []));
     parts.push({ revision, part: parts.length, entries, orgs });
@@ -64,7 +68,7 @@ export async function recordOf(change: Change): Promise<ChangeRecord> {
   return { heading: { revision, summary, parts: parts.length, size }, parts };
 }
 
-/** Going on past a hole in the history could miss a revocation. */
+/** A gap in the history is an error, because skipping it could miss a revocation. */
 function damaged(revision: number): Problem {
   return new Problem('internal', `The store's record of change ${revision} is missing or damaged.`);
 }
@@ -79,7 +83,10 @@ function parse<T>(json: string, revision: number): T {
 
 function withinReadSize(headings: readonly Heading[]): Heading[] {
   let size = 0;
-  return headings.filter((heading, index) => (size += heading.size) <= READ_SIZE || index === 0);
+  return headings.filter((heading, index) => {
+    size += heading.size;
+    return size <= READ_SIZE || index === 0;
+  });
 }
 
 export async function readChanges(
@@ -100,7 +107,8 @@ export async function readChanges(
     for (const { revision, entries } of parts) {
       const record = records[revision - after - 1];
       if (record === undefined) throw damaged(revision);
-      if (record.partsRead++ > 0) await nextTurn();
+      if (record.partsRead > 0) await yieldToEventLoop();
+      record.partsRead++;
       for (const [list, item] of parse<Entry[]>(entries, revision)) record.lists[list].push(item);
     }
   }

@@ -6,7 +6,7 @@ export interface Actor {
   key?: string | undefined;
   user?: string | undefined;
   address?: string | undefined;
-  /** The org whose route was called, if one's was. */
+  /** The org in the path of the route that was called, if any. */
   org?: string | undefined;
 }
 

@@ -1,32 +1,36 @@
-import type { Problem } from '../core/errors';
+import { Problem } from '../core/errors';
 import type { Sourced } from '../policy/rule';
 import type { Change } from './change';
 import type { StoredDocument } from './document';
 import type { StoreState } from './format';
 import type { Store } from './store';
 
-/** The way from one format to the next, and back. The first in a list leads to format 1. */
+/**
+ * The steps from one format to the next, and back. The first migration in a list creates format 1.
+ */
 export interface Migration<Step> {
   up: Step;
   down: Step;
-  /** Finds a row of users' data that `down` would destroy. Left out when there can be none. */
-  atStake?: Step;
+  /** A query for any user data that `down` would destroy. Omitted if `down` destroys none. */
+  dataAtRisk?: Step;
 }
 
+/** One step of a migration, up or down, ready to run. */
 export interface Move<Step> {
   from: number;
   to: number;
   step: Step;
-  /** Runs before a step down, once writers are shut out, and throws to call it off. */
+  /** Runs before a step down, once writers are locked out. Throws to cancel the step. */
   confirm: () => Promise<void>;
 }
 
 export interface Migratable<Step> {
   readonly description: string;
   readonly migrations: readonly Migration<Step>[];
-  /** Only reads. Refuses a database that is another program's. */
+  /** Read-only. Rejects if the database belongs to another program. */
   state(): Promise<StoreState>;
-  finds(atStake: Step): Promise<boolean>;
+  /** Runs a migration's `dataAtRisk` query, and says whether it found anything. */
+  hasRows(dataAtRisk: Step): Promise<boolean>;
   /** Runs the step and records the new format, unless another process has already left `from`. */
   move(move: Move<Step>): Promise<void>;
 }
@@ -38,26 +42,34 @@ export type Batch =
   | { changes: readonly Change[] };
 
 /**
- * One attempt at a restore. Every write checks, in its own transaction, that the store still has
- * the attempt's identity, so an attempt that another has taken over from can write nothing more.
+ * One attempt at a restore. It stamps the store with a random identity, and every write checks that
+ * identity in its own transaction. So once another attempt takes over, this one cannot write.
  */
 export interface Restoration {
   /** Whether the store has a document, or a rule that is not built in. */
   holdsData(): Promise<boolean>;
-  /** Marks the store as unfinished and empties it, provided that it is still as it was seen. */
+  /** Marks the store as unfinished and empties it, provided that its state still equals `seen`. */
   begin(seen: StoreState): Promise<void>;
   write(batch: Batch): Promise<void>;
   finish(revision: number): Promise<void>;
 }
 
-/** What lies under a store, in whatever format or condition. Connecting to it creates nothing. */
+/** What a `Restoration` throws when another process has changed the store under it. */
+export function restoreConflict(description: string): Problem {
+  return new Problem(
+    'conflict',
+    `This restore has stopped, because another process is restoring or writing to the store (${description}).`,
+  );
+}
+
+/** The database underneath a store, in any format or state. Connecting to it creates nothing. */
 export interface Database<Step = unknown> extends Migratable<Step> {
   /** Makes whatever must exist before the first write. */
   prepare(): Promise<void>;
   restoration(identity: string): Restoration;
-  /** Hands over to a store, which is then the one to close. */
+  /** Opens a store on this database. From then on, close the store instead of the database. */
   intoStore(state: StoreState): Promise<Store>;
-  /** What to report for an error of any of these calls. Holds no credentials. */
+  /** Turns an error from any of these methods into a `Problem` that holds no credentials. */
   problemOf(error: unknown): Problem;
   close(): Promise<void>;
 }

@@ -3,19 +3,21 @@ import { Problem } from '../core/errors';
 /** The format that this program reads and writes. An empty store has format 0. */
 export const FORMAT = 2;
 
-/** What a database says of itself. Of one in a newer format, only the format is known. */
+/**
+ * The store's metadata. If the format is newer than this program's, only `format` can be relied on.
+ */
 export interface StoreState {
   format: number;
   revision: number;
   /** Random, and new whenever the store is created or restored. */
   identity?: string | undefined;
-  /** Work that is under way or was cut short, and without which the store is not whole. */
+  /** An operation that is running or was interrupted. The store is unusable until it finishes. */
   unfinished?: 'restore' | 'migration' | undefined;
 }
 
 export const NO_STORE: StoreState = { format: 0, revision: 0 };
 
-/** Final: the history that this process has read is no longer the store's. */
+/** A permanent failure: the history that this process has read is no longer the store's. */
 export class StoreReplaced extends Problem {
   constructor(description: string) {
     super(
@@ -33,7 +35,7 @@ export function wrongFormat(description: string, found: number): Problem {
   );
 }
 
-export function notWhole(description: string, work: 'restore' | 'migration'): Problem {
+export function unfinishedWork(description: string, work: 'restore' | 'migration'): Problem {
   const command = work === 'restore' ? 'restore' : 'migrate down';
   return new Problem(
     'store_unavailable',
@@ -46,11 +48,11 @@ export function requireFormat(description: string, found: number): void {
 }
 
 export function requireUsable(description: string, { format, unfinished }: StoreState): void {
-  if (unfinished) throw notWhole(description, unfinished);
+  if (unfinished) throw unfinishedWork(description, unfinished);
   requireFormat(description, format);
 }
 
-/** The head revision, unless the store was migrated or replaced under a running process. */
+/** The head revision. Throws if the store was migrated or replaced since this process opened it. */
 export function headOf(description: string, opened: StoreState, now: StoreState): number {
   if (now.format <= FORMAT && now.identity !== opened.identity)
     throw new StoreReplaced(description);

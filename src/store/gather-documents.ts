@@ -6,7 +6,7 @@ export function tooMuchAtOnce(): Problem {
   return new Problem('too_large', 'This would read more content at once than one request may.');
 }
 
-/** All the documents of a query, unless together they would take more memory than a request may. */
+/** Collects a query's documents. Throws if together they exceed one request's memory limit. */
 export async function gatherDocuments<D extends Document>(
   batches: AsyncIterable<readonly D[]>,
 ): Promise<D[]> {

@@ -1,7 +1,7 @@
 import { Problem } from '../core/errors';
 import type { Logger } from '../core/logger';
 import type { Database, Migratable } from './database';
-import { FORMAT, notWhole, wrongFormat, type StoreState } from './format';
+import { FORMAT, unfinishedWork, wrongFormat, type StoreState } from './format';
 
 /** The formats before and after. They are equal when there was nothing to do. */
 export interface Migrated {
@@ -9,7 +9,7 @@ export interface Migrated {
   to: number;
 }
 
-export interface Descent {
+export interface MigrateDownOptions {
   /** By default, one format back. */
   to?: number | undefined;
   mayDestroyData: boolean;
@@ -26,7 +26,7 @@ export async function migrateUp<Step>(store: Database<Step>, logger: Logger): Pr
   await store.prepare();
   const first = await knownState(store);
   for (let state = first; ; state = await knownState(store)) {
-    if (state.unfinished === 'migration') throw notWhole(store.description, state.unfinished);
+    if (state.unfinished === 'migration') throw unfinishedWork(store.description, state.unfinished);
     const [from, to] = [state.format, state.format + 1];
     const step = store.migrations[from]?.up;
     if (step === undefined) return { from: first.format, to: from };
@@ -35,10 +35,10 @@ export async function migrateUp<Step>(store: Database<Step>, logger: Logger): Pr
   }
 }
 
-async function requireNothingAtStake<Step>(store: Migratable<Step>, format: number): Promise<void> {
-  const atStake = store.migrations[format - 1]?.atStake;
-  if (atStake === undefined) return;
-  const found = await store.finds(atStake).catch(async (error: unknown) => {
+async function requireNoDataLoss<Step>(store: Migratable<Step>, format: number): Promise<void> {
+  const dataAtRisk = store.migrations[format - 1]?.dataAtRisk;
+  if (dataAtRisk === undefined) return;
+  const found = await store.hasRows(dataAtRisk).catch(async (error: unknown) => {
     // Another process may have just dropped the table.
     if ((await store.state()).format >= format) throw error;
   });
@@ -52,7 +52,7 @@ async function requireNothingAtStake<Step>(store: Migratable<Step>, format: numb
 
 export async function migrateDown<Step>(
   store: Migratable<Step>,
-  { to: wanted, mayDestroyData }: Descent,
+  { to: wanted, mayDestroyData }: MigrateDownOptions,
 ): Promise<Migrated> {
   const { format: first, unfinished } = await knownState(store);
   const target = wanted ?? Math.max(first - 1, 0);
@@ -60,11 +60,11 @@ export async function migrateDown<Step>(
     const detail = `The store (${store.description}) has format ${first}, and cannot go down to ${target}.`;
     throw new Problem('invalid_input', detail);
   }
-  if (unfinished === 'restore') throw notWhole(store.description, unfinished);
+  if (unfinished === 'restore') throw unfinishedWork(store.description, unfinished);
   const confirm = async (format: number): Promise<void> => {
-    if (!mayDestroyData) await requireNothingAtStake(store, format);
+    if (!mayDestroyData) await requireNoDataLoss(store, format);
   };
-  // Every step is asked first, so that a refusal leaves the format as it was.
+  // Check every step before running any, so that a refusal leaves the format unchanged.
   for (let format = first; format > target; format--) await confirm(format);
 
   for (;;) {

@@ -13,8 +13,11 @@ export function requireStorable({ kind, org, id, body, labels, rank }: Document)
   if (!Number.isFinite(rank)) throw refuse('its rank is not a finite number');
 }
 
-/** The query without terms that no stored document has, or nothing when it can match none. */
-export function answerable(query: DocumentQuery): DocumentQuery | undefined {
+/**
+ * Drops the malformed Unicode terms of a query, which no stored document can have. Returns
+ * `undefined` if the query cannot match anything.
+ */
+export function normalizeQuery(query: DocumentQuery): DocumentQuery | undefined {
   const ids = query.ids?.filter(isWellFormed);
   const exceptIds = query.exceptIds?.filter(isWellFormed);
   const labels = query.labels?.map((group) => group.filter(isWellFormed));

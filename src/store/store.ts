@@ -11,7 +11,9 @@ import type {
 
 /** Applied in this order: removed rules, added rules, `purge`, `delete`, `put`. */
 export interface Commit {
-  /** Its removed rules exist, and its added rules do not unless they are also removed. */
+  /**
+   * The caller guarantees that removed rules exist, and that added rules don't unless also removed.
+   */
   change: Change;
   purge: readonly Labelled[];
   delete: readonly Address[];
@@ -24,37 +26,40 @@ export interface Snapshot {
   readonly revision: number;
   /** Throws, naming the row, on a rule that it cannot read. */
   rules(): AsyncIterable<readonly Sourced[]>;
-  /** Of the given kinds, or of all. */
+  /** The documents of the given kinds, or of every kind. */
   documents(kinds?: readonly string[]): AsyncIterable<readonly StoredDocument[]>;
   /** Oldest first. */
   changes(): AsyncIterable<readonly Change[]>;
 }
 
-/** Documents that only record what happened. They bear on no decision, so they make no change. */
+/**
+ * Append-only documents, such as security events. They affect no decision, so writing them creates
+ * no change and no revision.
+ */
 export interface Journal {
-  /** Safe to repeat. Their revision is 0. */
+  /** Idempotent. The stored documents have revision 0. */
   append(entries: readonly Document[]): Promise<void>;
-  /** Deletes at most `limit` of those below a rank, and says how many. */
+  /** Deletes at most `limit` documents ranked below `rank`, and returns how many. */
   prune(kind: string, org: string, rank: number, limit: number): Promise<number>;
 }
 
 export interface DocumentReader {
-  /** Those that exist, in no order, by one query. */
+  /** Fetches in one query. Missing ids are left out, and the order is unspecified. */
   getDocuments(kind: string, org: string, ids: readonly string[]): Promise<StoredDocument[]>;
   findDocuments(query: DocumentQuery, range?: DocumentRange): Promise<StoredDocument[]>;
   countDocuments(query: DocumentQuery): Promise<number>;
 }
 
 /**
- * A lease by which a writer that lost a race asks the others to stand back. It is advice: a commit
- * never looks at it, and a crash or a failover may lose it.
+ * Lets a writer that lost a race ask the others to wait. The lease is advisory: a commit never
+ * checks it, and a crash or a failover may lose it.
  */
 export interface WriteLease {
   /** Whether anyone holds it. */
   isTaken(): Promise<boolean>;
-  /** Succeeds when the turn is free, has lapsed, or is the holder's already. */
+  /** Succeeds if the lease is free, has expired, or already belongs to `holder`. */
   claim(holder: string, milliseconds: number): Promise<boolean>;
-  /** Does nothing to another's turn. */
+  /** Does nothing if someone else holds the lease. */
   release(holder: string): Promise<void>;
 }
 
@@ -73,16 +78,19 @@ export interface Store extends DocumentReader {
    */
   head(): Promise<number>;
   /**
-   * Writes everything or nothing, provided that the head is the revision before the change's.
-   * `outdated` means that nothing was written because it is not. After a rejection the outcome is
-   * unknown, and the change's record tells.
+   * Writes everything or nothing, provided that the head is the revision just before the change's.
+   * Otherwise it writes nothing and returns `outdated`. If it rejects, the outcome is unknown: look
+   * for the change in the history.
    */
   commit(commit: Commit): Promise<'committed' | 'outdated'>;
   /** The next changes in order, without gaps: at most `limit`, and fewer when they are large. */
   changesAfter(revision: number, limit: number): Promise<Change[]>;
   findRevisions(query: RevisionQuery): Promise<number[]>;
   snapshot<T>(read: (snapshot: Snapshot) => Promise<T>): Promise<T>;
-  /** Calls `wake` soon after another process commits. A hint only. Returns how to stop. */
+  /**
+   * Calls `wake` soon after another process commits, as a hint only. Returns a function that stops
+   * it.
+   */
   watch(wake: () => void): () => void;
   close(): Promise<void>;
 }

@@ -13,7 +13,7 @@ function stemOf(file: string): string {
   return basename(file).replace(/(\.test)?\.[^.]*$/i, '');
 }
 
-/** The files beside this one that differ from it only in their ending. */
+/** The files in the same folder whose names differ from this one's only in the extension. */
 async function companionsOf(file: string): Promise<string[]> {
   const names = await readdir(dirname(file)).catch(() => []);
   return names
@@ -27,8 +27,8 @@ function distinct(files: readonly string[]): string[] {
 }
 
 /**
- * The policy files and tests under some paths. A policy file brings the test file of its name, and
- * test files that are given alone bring their policy files.
+ * Finds the policy files and test files under some paths. Naming `x.csv` also selects
+ * `x.test.yaml`. If the paths hold only test files, the policy files with matching names are used.
  */
 export async function findPolicy(paths: readonly string[]): Promise<PolicyPaths> {
   const found: PolicyPaths = { policy: [], tests: [] };

@@ -13,7 +13,10 @@ function entriesOf(value: unknown): [string, unknown][] {
   throw wrong('must map each org to its sources, and each source to a URL');
 }
 
-/** Reads `{org: {name: url}}`, given as JSON or as a file's path. No message repeats a URL. */
+/**
+ * Reads `{org: {name: url}}` from inline JSON or a file. Errors never quote a URL, which may hold a
+ * password.
+ */
 export async function readDataSources(setting: string | undefined): Promise<DataSourceUrls> {
   if (setting === undefined) return new Map();
   if (setting.includes('://') && !setting.trimStart().startsWith('{'))

@@ -28,7 +28,8 @@ export class DataSources {
       throw new Problem('data_source_unavailable', `The org has no data source ${quoted(name)}.`);
     }
     const { newPool, runStatement } = await import('./run-statement.js');
-    // Orgs share no pool, even at one URL, so that one's slow statements leave the others room.
+    // Each org has its own pool, even for the same URL, so that its slow queries cannot starve
+    // others.
     const key = JSON.stringify([org, name]);
     const pool = this.pools.get(key) ?? newPool(url, CONNECTIONS_PER_SOURCE, this.timeLimitMs);
     this.pools.set(key, pool);

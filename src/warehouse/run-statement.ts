@@ -4,7 +4,7 @@ import { LIMITS } from '../core/limits';
 import type { Table } from './table';
 import { valueTypes } from './values';
 
-/** How long past the statement's own limit a silent database is waited for. */
+/** How much longer than the statement timeout to wait for an unresponsive database. */
 const GRACE_MS = 2_000;
 /** The classes of SQLSTATE that are about the connection or the server, not the statement. */
 const OUTAGE = /^(08|28|3D|53|57P)/;
@@ -52,7 +52,8 @@ async function fetchRows(
   timeLimitMs: number,
 ): Promise<Table> {
   await client.query(`BEGIN READ ONLY; SET LOCAL statement_timeout = ${Math.ceil(timeLimitMs)}`);
-  // A cursor takes nothing but a query, and the extended protocol only one statement.
+  // This limits the SQL to one query: a cursor accepts only a query, and the extended protocol only
+  // one statement.
   const declare = { text: `DECLARE metric NO SCROLL CURSOR FOR ${sql}`, queryMode: 'extended' };
   await client.query(declare);
   const result = await client.query<unknown[]>({
@@ -81,7 +82,8 @@ export async function runStatement(
   const timer = setTimeout(tooSlow, timeLimitMs + GRACE_MS);
   let bytes = 0;
   const count = (chunk: Buffer): void => {
-    if ((bytes += chunk.length) <= LIMITS.dataBytes) return;
+    bytes += chunk.length;
+    if (bytes <= LIMITS.dataBytes) return;
     abort(new Problem('too_large', `The result is larger than ${LIMITS.dataBytes} bytes.`));
   };
   stream.on('data', count);

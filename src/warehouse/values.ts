@@ -1,9 +1,10 @@
 import { types } from 'pg';
 
+// PostgreSQL's type OIDs. The plural names are the array types.
 const [BYTEA, INT8, DATE, TIMESTAMP, INTERVAL, NUMERIC] = [17, 20, 1082, 1114, 1186, 1700];
 const [FLOAT4, FLOAT8, BYTEAS, TIMESTAMPS, DATES, INTERVALS] = [700, 701, 1001, 1115, 1182, 1187];
 
-/** The driver would shift these by the server's time zone, or make objects of its own of them. */
+/** The driver would shift these by the server's time zone, or parse them into its own classes. */
 const KEPT_AS_TEXT = [BYTEA, DATE, TIMESTAMP, INTERVAL, BYTEAS, DATES, TIMESTAMPS, INTERVALS];
 const EXACT_DIGITS = 15;
 

@@ -2,13 +2,10 @@ import { Command, InvalidArgumentError } from 'commander';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { Problem } from '../../core/errors';
-import { builtinRules } from '../../policy/builtin';
-import { csvLine, sortRules } from '../../policy/files/write-csv';
+import { csvLine } from '../../policy/files/write-csv';
 import { exactNameError } from '../../policy/names';
 import type { Rule } from '../../policy/rule';
-import { compare } from '../../tools/import/compare';
-import { convert } from '../../tools/import/convert';
-import { Naming } from '../../tools/import/naming';
+import { importPolicy } from '../../tools/import/import-policy';
 import { applyPlan, isEmpty, planOf, type Plan } from '../../tools/plan/plan';
 import { connect, withServer } from '../connect';
 import { readInputs, type InputOptions } from '../import/inputs';
@@ -67,10 +64,11 @@ async function run(terminal: Terminal, command: Command): Promise<void> {
       'This model has domains, which become the orgs: leave out --org.',
     );
   }
-  const naming = new Naming(policy, await builtinRules(), { org, type, roles, roleUsers });
-  const rules = sortRules(convert(policy, naming));
-  terminal.progress('Comparing decisions');
-  const comparison = await compare(policy, naming, rules);
+  const { rules, naming, comparison } = await importPolicy(
+    policy,
+    { org, type, roles, roleUsers },
+    terminal.progress,
+  );
   terminal.warn(reportLines(policy, naming, rules.length, comparison).join('\n'));
   for (const line of await warningLines(rules, out)) terminal.warn(line);
 

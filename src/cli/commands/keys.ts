@@ -29,7 +29,8 @@ function describe({ id, name, scopes, org, user, expires_at }: Key): string {
 
 async function allKeys(runtime: Runtime): Promise<Key[]> {
   const keys: Key[] = [];
-  for (let cursor: string | null | undefined; cursor !== null;) {
+  let cursor: string | null | undefined;
+  while (cursor !== null) {
     const page = await callLocally(runtime, ACTOR, 'keys.list', {
       cursor,
       page_size: LIMITS.largestPageSize,
@@ -48,7 +49,8 @@ export function keysCommand(terminal: Terminal): Command {
     return withJson(addFlags(command, STORE_SETTINGS)).action(async () => {
       const settings = readSettings(RUNTIME_SETTINGS, command.opts(), terminal.environment);
       const runtime = await openRuntime(await runtimeOptions(settings, silentLogger));
-      printResult(terminal, command, ...(await work(runtime).finally(() => runtime.close())));
+      const [value, lines] = await work(runtime).finally(() => runtime.close());
+      printResult(terminal, command, value, lines);
     });
   }
 

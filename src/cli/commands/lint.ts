@@ -14,7 +14,7 @@ export function lintCommand(terminal: Terminal): Command {
     .option('--strict', 'Exit 1 on a warning too.');
   return withJson(command).action(async (paths: string[], { strict }: { strict?: true }) => {
     terminal.progress('Reading the policy');
-    const { rules, errors: errors } = await inspectPolicy((await findPolicy(paths)).policy);
+    const { rules, errors } = await inspectPolicy((await findPolicy(paths)).policy);
     const warnings = (await lint(rules, Date.now())).map(({ at, ...rest }) => ({
       path: placeOf(at),
       ...rest,

@@ -1,7 +1,7 @@
 import { Command, InvalidArgumentError } from 'commander';
 import { silentLogger } from '../../core/logger';
 import type { Database } from '../../store/database';
-import { FORMAT, notWhole } from '../../store/format';
+import { FORMAT, unfinishedWork } from '../../store/format';
 import { migrateDown, migrateUp, type Migrated } from '../../store/migrate';
 import { withDatabase } from '../../store/open-store';
 import { createLogger } from '../create-logger';
@@ -48,7 +48,7 @@ async function status(database: Database): Promise<Result> {
       revision: isReadable ? String(revision) : null,
     },
     lines: unfinished
-      ? [notWhole(description, unfinished).message]
+      ? [unfinishedWork(description, unfinished).message]
       : [
           `The store (${description}) ${words}.`,
           ...(isReadable ? [`It is at revision ${revision}.`] : []),

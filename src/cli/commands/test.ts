@@ -2,11 +2,12 @@ import { Command } from 'commander';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { Problem } from '../../core/errors';
+import { junitXml } from '../../tools/policy-tests/junit';
 import { readCases } from '../../tools/policy-tests/read-cases';
-import { junitXml, reportLines } from '../../tools/policy-tests/report';
 import { runCases } from '../../tools/policy-tests/run-cases';
 import { printResult, withJson } from '../output';
 import { EXIT, type Terminal } from '../terminal';
+import { reportLines } from '../test-report';
 import { readValidPolicy } from '../valid-policy';
 
 export function testCommand(terminal: Terminal): Command {

@@ -1,8 +1,6 @@
 import { resolve } from 'node:path';
 import { Problem } from '../../core/errors';
-import { readText } from '../../policy/files/read-text';
-import { collectionAt, loadCollection, loadFile } from '../../tools/import/load-policy';
-import { readOldModel } from '../../tools/import/old-model';
+import { loadOldPolicy } from '../../tools/import/load-policy';
 import type { OldPolicy } from '../../tools/import/old-policy';
 
 export interface InputOptions {
@@ -14,12 +12,15 @@ export interface InputOptions {
   out?: string;
 }
 
-/** Never opened as a file, since the message for a missing one would show its password. */
+/** A URI must never be opened as a file: the "does not exist" error would show its password. */
 function isUri(text: string): boolean {
   return text.includes('://');
 }
 
-/** Reads the old deployment. The arguments stand for whichever of its two parts no option names. */
+/**
+ * Checks the flags, then loads the model and the policy that they name. Positional arguments
+ * supply whichever of the two has no flag.
+ */
 export async function readInputs(
   args: readonly string[],
   options: InputOptions,
@@ -42,11 +43,8 @@ export async function readInputs(
     throw new Problem('invalid_input', `--out would overwrite ${out}, which is being imported.`);
   }
 
-  const model = readOldModel(modelFile, await readText(modelFile));
-  const stored = isFile ? undefined : collectionAt(source, options);
-  const policy = await (stored ? loadCollection(model, stored) : loadFile(model, source));
-  if (policy.permissions.length + policy.memberships.length + policy.errors.length > 0)
-    return policy;
-  const where = stored ? `${stored.database}.${stored.collection}` : source;
-  throw new Problem('not_found', `There are no rules to import in ${where}.`);
+  return loadOldPolicy(
+    modelFile,
+    isFile ? { file: source } : { uri: source, database, collection },
+  );
 }

@@ -29,7 +29,7 @@ function namingLines({ model }: OldPolicy, naming: Naming): string[] {
   ];
 }
 
-/** What `lint` would say of the rules, by their lines in the output. */
+/** The lint warnings for the converted rules, with their line numbers in the output. */
 export async function warningLines(rules: readonly Rule[], file = 'output'): Promise<string[]> {
   const located = rules.map((rule, index) => ({ rule, file, line: index + 1 }));
   const warnings = await lint(located, Date.now());

@@ -1,6 +1,6 @@
 import { quoted } from '../../core/text';
-import { outlineOf } from '../../tools/plan/outline';
 import type { Plan } from '../../tools/plan/plan';
+import { outlineOf } from './outline';
 
 export function planText(plan: Plan): string[] {
   const { heading, rules, moreRules, sections } = outlineOf(plan);
@@ -25,7 +25,7 @@ function fenceFor(text: string, shortest: number): string {
   return '`'.repeat(Math.max(shortest, longest + 1));
 }
 
-/** In a code span a name makes no link, mention or markup. */
+/** Wraps a name in a code span, so that it cannot become a link, a mention or markup. */
 function code(text: string): string {
   const fence = fenceFor(text, 1);
   const pad = text.includes('`') ? ' ' : '';

@@ -50,15 +50,15 @@ function fromAnyEncoding(bytes: Buffer): string | LineError {
   }
   if (start === 'fffe0000' || start === '0000feff') return fromUtf32(bytes, start === '0000feff');
   if (/^(fffe|feff)/.test(start)) return fromUtf16(bytes, start.startsWith('feff'));
-  // With no mark, UTF-16 shows by the zero half of each ASCII character.
+  // Without a byte-order mark, recognize UTF-16 by the zero byte in each ASCII character.
   if (/^(..00){2}/.test(start)) return fromUtf16(bytes, false);
   if (/^(00..){2}/.test(start)) return fromUtf16(bytes, true);
   return isUtf8(bytes) ? bytes.toString('utf8') : fromWindows1252(bytes);
 }
 
 /**
- * A file's text, with no byte-order mark and with `\n` for every line end; or why it has none.
- * Reads UTF-8, UTF-16 and UTF-32, and takes whatever is not Unicode for Windows-1252.
+ * Decodes a file, dropping any byte-order mark and turning every line end into `\n`, or returns an
+ * error. Reads UTF-8, UTF-16 and UTF-32, and assumes Windows-1252 for anything else.
  */
 export function decodeText(bytes: Uint8Array): string | LineError {
   const text = fromAnyEncoding(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));

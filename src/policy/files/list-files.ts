@@ -18,7 +18,7 @@ async function isFolder(path: string): Promise<boolean> {
   return (await atPath(path, stat(path))).isDirectory();
 }
 
-/** A link that leads nowhere is an error, since what it led to may have held a deny. */
+/** A broken symbolic link is an error, because its target may have held a deny. */
 async function* filesUnder(folder: string, visited = new Set<string>()): AsyncGenerator<string> {
   const real = await atPath(folder, realpath(folder));
   if (visited.has(real)) return;
@@ -32,7 +32,7 @@ async function* filesUnder(folder: string, visited = new Set<string>()): AsyncGe
   }
 }
 
-/** A folder's policy files in sorted order, or the file itself whatever its ending. */
+/** A folder's policy files in sorted order, or the file itself whatever its extension. */
 export async function policyFilesIn(path: string, mayBeNone = false): Promise<string[]> {
   if (!(await isFolder(path))) return [path];
   const files: string[] = [];

@@ -1,9 +1,295 @@
+// Reads policy CSV as people, spreadsheets and database dumps write it. Anything ambiguous is an
+// error rather than a guess. Start at `readCsv`, at the end of the file.
+
+import { FIELDS, isPolicyType } from '../from-values';
 import type { Rule } from '../rule';
-import { beforeSpreadsheet, DELIMITERS, looksLikeTime, splitCells, type Cell } from './csv-cells';
-import { arranged, headerIn, type Header } from './csv-header';
-import { isPadding, policyTypeOf, ruleInRow } from './csv-row';
-import { couldBeRule } from './csv-title';
+import { ambiguityOf, isNull, trailingAmbiguityOf } from './ambiguous-names';
 import { shown, type LineError, type ParsedFile } from './parsed-file';
+import { writtenRule, type PolicyType } from './written-rule';
+
+// --- Splitting a line into cells ---
+
+interface Cell {
+  /** The value, without quotes or surrounding white space. */
+  text: string;
+  quoted: boolean;
+  /** Why the cell cannot be read. Reported only if the cell turns out not to be in a comment. */
+  error?: string;
+  /** The comment that follows the closing quote. */
+  comment?: string;
+}
+
+const DELIMITERS = [',', ';', '\t', '|'] as const;
+
+const EMPTY_CELL: Cell = { text: '', quoted: false };
+
+function looksLikeTime({ text }: Cell): boolean {
+  return /^\d{4}-\d\d-\d\d[T ]\d\d:/i.test(text);
+}
+
+function closingQuote(line: string, opening: number): number {
+  let at = line.indexOf('"', opening + 1);
+  while (at >= 0 && line[at + 1] === '"') at = line.indexOf('"', at + 2);
+  return at;
+}
+
+function quotedCell(inside: string, after: string): Cell {
+  const cell = { text: inside.replaceAll('""', '"').trim(), quoted: true };
+  if (/^\s+""/.test(inside)) return { ...cell, error: 'is quoted twice' };
+  if (after === '') return cell;
+  if (after.startsWith('#')) return { ...cell, comment: after };
+  return { ...cell, error: 'has text after its closing quote; write a quote inside quotes as ""' };
+}
+
+/**
+ * Splits one line at a time, so that a stray quote cannot swallow the rules below it. We don't use
+ * csv-parse: it takes 35 µs a call, and cannot decide by column whether a `#` starts a comment.
+ */
+function splitCells(line: string, delimiter: string): Cell[] {
+  const endOfCell = (from: number): number => {
+    const at = line.indexOf(delimiter, from);
+    return at < 0 ? line.length : at;
+  };
+  const cells: Cell[] = [];
+  for (let start = 0, end: number; start <= line.length; start = end + 1) {
+    end = endOfCell(start);
+    const text = line.slice(start, end).trim();
+    if (!text.startsWith('"')) {
+      cells.push({ text, quoted: false });
+      continue;
+    }
+    const opening = line.indexOf('"', start);
+    const closing = closingQuote(line, opening);
+    if (closing < 0) {
+      cells.push({ text, quoted: false, error: 'opens a quote that is not closed on this line' });
+      continue;
+    }
+    end = endOfCell(closing);
+    cells.push(quotedCell(line.slice(opening + 1, closing), line.slice(closing + 1, end).trim()));
+  }
+  return cells;
+}
+
+/** Removes the extra quoting that a spreadsheet adds when it saves a line that it misread. */
+function undoSpreadsheetQuoting(line: string): string {
+  // A spreadsheet that expected another delimiter saves the whole line as one quoted cell.
+  const closing = line.startsWith('"') ? closingQuote(line, 0) : -1;
+  if (closing > 0 && /^[\s,;]*$/.test(line.slice(closing + 1))) {
+    return line.slice(1, closing).replaceAll('""', '"');
+  }
+  // A spreadsheet treats the quotes in `, "a, b"` as text, and saves `," ""a"," b"""`.
+  if (!/," +""/.test(line)) return line;
+  return line.replace(
+    /,"((?:[^",]|"")*)"(?=,|$)/g,
+    (_cell, inside: string) => `,${inside.replaceAll('""', '"')}`,
+  );
+}
+
+// --- Turning a row into a rule ---
+
+function policyTypeOf(cell: Cell | undefined): PolicyType | undefined {
+  const text = cell?.text.toLowerCase() ?? '';
+  return isPolicyType(text) && !cell?.error && !cell?.comment ? text : undefined;
+}
+
+function isPadding({ text }: Cell): boolean {
+  return text === '' || isNull(text);
+}
+
+/** Spreadsheet errors such as `#N/A`. Reading one as a comment would drop the rule's expiry. */
+const SPREADSHEET_ERROR = /^#(#+|N\/A|[A-Z/0]+[!?])$/;
+
+/**
+ * Drops a trailing comment. A name may contain `#`, so it starts a comment only after the first
+ * `names` cells, or after a closing quote.
+ */
+function withoutComment(cells: readonly Cell[], names: number): readonly Cell[] | string {
+  for (const [index, cell] of cells.entries()) {
+    const hash = index < names || SPREADSHEET_ERROR.test(cell.text) ? -1 : cell.text.indexOf('#');
+    if (hash < 0 && cell.comment === undefined) continue;
+    const time = cells.slice(index + 1).find(looksLikeTime);
+    if (time) return `${shown(time.text)} may be the expiry or part of the comment before it`;
+    const last = hash < 0 ? cell : { text: cell.text.slice(0, hash).trim(), quoted: false };
+    return [...cells.slice(0, index), last];
+  }
+  return cells;
+}
+
+function cellError(cell: Cell, isLast: boolean, inDump: boolean): string | undefined {
+  if (cell.error !== undefined || cell.quoted) return cell.error;
+  const warning =
+    ambiguityOf(cell.text, inDump) ?? (isLast ? trailingAmbiguityOf(cell.text) : undefined);
+  return warning && `${warning}; if it is the name, put it in double quotes`;
+}
+
+/** Parses a row that starts with its policy type. Returns the rule, or an error message. */
+function ruleInRow(row: readonly Cell[], underDumpHeader: boolean): Rule | string {
+  const [first = EMPTY_CELL, ...rest] = row;
+  const policyType = policyTypeOf(first);
+  if (policyType === undefined) {
+    return `ptype ${shown(first.text)} ${first.error ?? 'must be p, g or g2, and then a delimiter'}`;
+  }
+  const fields = FIELDS[policyType];
+  const cells = withoutComment(rest, policyType === 'p' ? fields.length - 1 : fields.length);
+  if (typeof cells === 'string') return cells;
+  const [values, tail] = [cells.slice(0, fields.length), cells.slice(fields.length)];
+
+  const inDump = underDumpHeader || tail.some(({ text }) => isNull(text));
+  for (const [index, cell] of cells.entries()) {
+    const field = fields[index];
+    const isLastName = policyType !== 'p' && index === fields.length - 1;
+    const error = field === undefined ? cell.error : cellError(cell, isLastName, inDump);
+    if (error !== undefined) return `${field ?? 'expires_at'} ${shown(cell.text)} ${error}`;
+  }
+
+  const [expiry, surplus] = tail.filter((cell) => !isPadding(cell));
+  const shape = `a ${policyType} rule has ${fields.join(', ')}`;
+  if (surplus) return `${shown(surplus.text)} is a value too many: ${shape}, and at most an expiry`;
+  const rule = writtenRule(
+    policyType,
+    values.map(({ text }) => text),
+    expiry?.text,
+  );
+  if (!('message' in rule)) return rule;
+  const isMiscounted = values.length < fields.length || (expiry && !looksLikeTime(expiry));
+  return isMiscounted ? `${rule.message} (${shape})` : rule.message;
+}
+
+// --- Header rows ---
+
+interface Header {
+  delimiter: string;
+  /** The columns as the file names them. */
+  titles: readonly string[];
+  /** The index of the policy type's column, then of each value's; -1 if the column is missing. */
+  order: readonly number[];
+  /** Columns that might change what a rule means (`deleted_at`), and so must be empty. */
+  unknown: readonly number[];
+  /** Whether the columns are a Casbin table's: `ptype`, `v0`, `v1` and so on. */
+  isDump: boolean;
+}
+
+const POLICY_TYPE = /^(ptype|policytype|ruletype)$/;
+/** Columns that cannot change what a rule means, and are ignored. */
+const BOOKKEEPING =
+  /^(_?id|uuid|row|index|unnamed\d+|_*v|source|partner|notes?|remarks?|comments?|description|reason|(created|updated|modified|inserted)(at|on|by)?)$/;
+/** An effect, a standing or a prefixed subject. A row that holds one is data, not a header. */
+const RULE_VALUE = /^(allow|deny)\b|^(anyone|members|link)$|\p{L}:\S/iu;
+const DUMP_COLUMNS = ['v0', 'v1', 'v2', 'v3', 'v4', 'v5', 'v6', 'expiresat'];
+
+const LABELS = Object.entries({
+  subject: /^(subject|sub|user|member)$/,
+  group: /^(group|role)$/,
+  org: /^(org|organi[sz]ation|dom|domain|tenant)$/,
+  type: /^(object|resource|asset)?type$/,
+  id: /^(id|obj|(object|resource|asset)(id)?)$/,
+  action: /^(action|act)$/,
+  effect: /^(effect|eft)$/,
+  expires_at: /^(expires(at)?|expiry)$/,
+});
+
+function fieldLabelled(label: string): string | undefined {
+  return LABELS.find(([, spellings]) => spellings.test(label))?.[0];
+}
+
+type Columns = Pick<Header, 'order' | 'unknown' | 'isDump'>;
+
+/** Maps the columns of a Casbin table (`ptype`, `v0`, `v1`…), which may come in any order. */
+function dumpColumns(labels: readonly string[]): Columns | string {
+  const order = [
+    labels.findIndex((label) => POLICY_TYPE.test(label)),
+    ...DUMP_COLUMNS.map((column) => labels.indexOf(column)),
+  ];
+  const others = [...labels.entries()].filter(([column]) => !order.includes(column));
+  const twice = others.find(([, label]) => DUMP_COLUMNS.includes(label) || POLICY_TYPE.test(label));
+  if (twice) return `the header names the column ${shown(twice[1])} twice`;
+  // A first column with no name holds row numbers.
+  const unknown = others.filter(([column, label]) =>
+    label === '' ? column > 0 : !BOOKKEEPING.test(label),
+  );
+  return { order, unknown: unknown.map(([column]) => column), isDump: true };
+}
+
+/**
+ * Maps columns with labels such as `subject` and `org`. All kinds of rule share the columns, so
+ * values are read by position, and the labels are only checked against that order.
+ */
+function labelledColumns(labels: readonly string[]): Columns | string {
+  const first = labels.findIndex((label) => label !== '' && !BOOKKEEPING.test(label));
+  const order = [...labels.entries()]
+    .filter(([column, label]) => column >= first && (label === 'id' || !BOOKKEEPING.test(label)))
+    .map(([column]) => column);
+  const named = order.slice(1).map((column) => fieldLabelled(labels[column] ?? ''));
+  const agrees = (fields: readonly string[]): boolean =>
+    named.every((field, at) => field === undefined || field === (fields[at] ?? 'expires_at'));
+  const fields = [FIELDS.p, FIELDS.g].find(agrees);
+  if (fields === undefined) {
+    return `the header's columns must be ptype, ${FIELDS.p.join(', ')} in that order, or ptype and v0 to v5 in any`;
+  }
+  // After the rule's fields, a column can hold the expiry only if it is so labelled, or unlabelled.
+  const unknown = order
+    .slice(fields.length + 1)
+    .filter((column) => labels[column] && fieldLabelled(labels[column]) === undefined);
+  return { order: order.filter((column) => !unknown.includes(column)), unknown, isDump: false };
+}
+
+/**
+ * Parses cells as a header. Returns an error message for an invalid header, and `undefined` if they
+ * are not a header at all.
+ */
+function headerIn(cells: readonly Cell[], delimiter: string): Header | string | undefined {
+  const titles = cells.map(({ text }) => text);
+  if (titles.some((title) => RULE_VALUE.test(title))) return undefined;
+  const labels = titles.map((title) => title.toLowerCase().replace(/[^\p{L}\p{N}]/gu, ''));
+  const isDump = labels.includes('v0') && labels.some((label) => POLICY_TYPE.test(label));
+  if (!isDump && labels.filter(fieldLabelled).length < 3) return undefined;
+  const columns = isDump ? dumpColumns(labels) : labelledColumns(labels);
+  return typeof columns === 'string' ? columns : { ...columns, delimiter, titles };
+}
+
+/** A row's cells in Casbin's order, or why the row does not fit under the header. */
+function arrangeByHeader(cells: readonly Cell[], header: Header): Cell[] | string {
+  const { titles, order, unknown } = header;
+  for (const [column, cell] of cells.slice(0, titles.length).entries()) {
+    if (order.includes(column)) continue;
+    const where = `column ${shown(titles[column] ?? '')}`;
+    if (cell.error !== undefined) return `${where} ${cell.error}`;
+    if (unknown.includes(column) && !isPadding(cell) && !cell.text.startsWith('#')) {
+      return `${where} holds ${shown(cell.text)}, and is not known to be safe to ignore; remove the column, or name it expires_at if it is the expiry`;
+    }
+  }
+  return [...order.map((column) => cells[column] ?? EMPTY_CELL), ...cells.slice(titles.length)];
+}
+
+// --- Title lines above the rules ---
+
+const SUBJECT = /(user|team|role|collection|dashboard):\S/i;
+const LEADING_POLICY_TYPE = /^\W*(g2|[pg]\d*([\s,;:.|"']|$))/i;
+const EFFECT = /\b(allow|deny)\b/i;
+const DATE = /^\d{1,4}[-./]\d\d?[-./]\d/;
+
+/**
+ * Whether an unparsed line might be a mistyped rule rather than a title. When unsure it says yes: a
+ * rejected title only needs a `#` in front, whereas a skipped deny would grant access.
+ */
+export function couldBeRule(line: string): boolean {
+  if (SUBJECT.test(line) || LEADING_POLICY_TYPE.test(line)) return true;
+  const cells = line
+    .split(/[,;\t|]/)
+    .map((cell) => cell.replaceAll('"', '').trim())
+    .filter((cell) => cell !== '');
+  const words = cells.flatMap((cell) => cell.split(/\s+/));
+  if (EFFECT.test(line) && (cells.length > 1 || words.length > 4)) return true;
+
+  // Only a bundle remains possible. Its one keyword is `g2`, which may be mistyped or missing.
+  const [first = '', second] = cells;
+  const [firstWord = ''] = words;
+  if (words.length === 3 && /^(.?2|g.|gg2|bundle)$/i.test(firstWord)) return true;
+  if (second === undefined || first.endsWith(':') || DATE.test(second)) return false;
+  return first === firstWord && (cells.length > 2 || words.length === 2);
+}
+
+// --- Reading a file, line by line ---
 
 /** An empty row, a table's border, or the count that psql prints below one. */
 const NO_CONTENT = /^([\s,;|"+:=-]*|\(\d+ rows?\))$/;
@@ -12,17 +298,21 @@ const EXCEL_DELIMITER = /^"?sep=(.)"?[\s,;]*$/i;
 /** Some editors show these as line ends, so what follows one in a comment looks like a live rule. */
 const RULE_IN_COMMENT = /^[^#]*#.*?[\v\f\u2028\u2029] *(p|g|g2) *[,;\t|]/is;
 
+/** The layout of the file, as far as the lines read so far have shown it. */
 interface Table {
   delimiters: readonly string[];
   header?: Header;
 }
 
-/** The line's cells from its policy type on; a mistake; or nothing, when it has no policy type. */
+/**
+ * The line's cells from its policy type on, or an error message. `undefined` if the line has no
+ * policy type.
+ */
 function rowIn(line: string, { header, delimiters }: Table): Cell[] | string | undefined {
   if (header) {
     const cells = splitCells(line, header.delimiter);
-    if (policyTypeOf(cells[header.order[0] ?? 0])) return arranged(cells, header);
-    // Under columns in another order, a row cannot be read by position.
+    if (policyTypeOf(cells[header.order[0] ?? 0])) return arrangeByHeader(cells, header);
+    // If the header reorders the columns, falling back to reading by position would be wrong.
     const columns = header.order.filter((column) => column >= 0);
     if (columns.some((column, index) => column !== index)) return undefined;
   }
@@ -47,7 +337,10 @@ function headerOf(line: string, { delimiters }: Table): Header | string | undefi
   return undefined;
 }
 
-/** What a line that is not blank holds: a rule, a header, a mistake, or nothing that is known. */
+/**
+ * Parses a non-blank line into a rule, a header or an error message; `undefined` if it is
+ * unrecognized.
+ */
 function contentOf(line: string, table: Table): Rule | Header | string | undefined {
   const row = rowIn(line, table);
   const rule = Array.isArray(row) ? ruleInRow(row, table.header?.isDump ?? false) : row;
@@ -64,19 +357,23 @@ function notARule(line: string, { header }: Table): string {
   return `${shown(line.trim())} is not a rule: ${expected}; a comment starts with #`;
 }
 
-/** Reads Casbin CSV. Each line is a rule, is a mistake, or is skipped because it cannot be a rule. */
+/**
+ * Reads Casbin CSV. A line is skipped only if it cannot be a rule; any other line yields a rule or
+ * an error.
+ */
 export function readCsv(text: string): ParsedFile {
-  const { rules, errors }: ParsedFile = { rules: [], errors: [] };
+  const rules: ParsedFile['rules'] = [];
+  const errors: LineError[] = [];
   const table: Table = { delimiters: DELIMITERS };
   const titles: LineError[] = [];
   let hasBegun = false;
 
   for (const [index, written] of text.split('\n').entries()) {
     const line = index + 1;
-    const source = beforeSpreadsheet(written);
+    const source = undoSpreadsheetQuoting(written);
     if (NO_CONTENT.test(source.trim())) continue;
     if (COMMENT.test(source)) {
-      // Where the first column is a note or an id, a row too may start with a #.
+      // If the first column is a note or an id, a data row may start with # too.
       if (table.header && rowIn(source, table) !== undefined) {
         const message = 'this may be a comment or a row; remove the line or its leading #';
         errors.push({ line, message });
@@ -94,7 +391,9 @@ export function readCsv(text: string): ParsedFile {
     const content = contentOf(source, table);
     if (content === undefined) {
       const isTitle = !hasBegun && !couldBeRule(source);
-      (isTitle ? titles : errors).push({ line, message: notARule(source, table) });
+      const error = { line, message: notARule(source, table) };
+      if (isTitle) titles.push(error);
+      else errors.push(error);
       continue;
     }
     hasBegun = true;
@@ -102,6 +401,6 @@ export function readCsv(text: string): ParsedFile {
     else if ('kind' in content) rules.push({ rule: content, line });
     else table.header = content;
   }
-  // Text with nothing below it is no title: the file is something other than a policy.
+  // Titles with no rule or header after them are errors: the file is probably not a policy.
   return { rules, errors: hasBegun || errors.length > 0 ? errors : titles };
 }

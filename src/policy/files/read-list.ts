@@ -1,8 +1,163 @@
-import type { YAMLError } from 'yaml';
-import { isMap, isNode, isScalar, isSeq, LineCounter, parseAllDocuments } from 'yaml';
-import { listedRule, type ListFormat } from './listed-rule';
+import {
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseAllDocuments,
+  visit,
+  type Document,
+  type Node,
+  type Scalar,
+  type YAMLError,
+} from 'yaml';
+import type { ValidationError } from '../../core/errors';
+import { FIELDS } from '../from-values';
+import type { Rule } from '../rule';
 import { shown, type ParsedFile } from './parsed-file';
-import { treeOf, type Tree } from './yaml-fields';
+import { writtenRule, type PolicyType } from './written-rule';
+
+// --- Mappings, with aliases and merge keys resolved ---
+
+/** A mapping's values, by their keys in lower case. */
+type Fields = ReadonlyMap<string, unknown>;
+
+interface Tree {
+  /** The node that an alias stands for, or the node itself. */
+  resolve: (node: unknown) => unknown;
+  /** A mapping's fields, including those merged in by `<<`, or an error message. */
+  fieldsOf: (node: unknown) => Fields | string;
+}
+
+/** Resolves all aliases in one pass. The yaml library would search the document once per alias. */
+function aliasTargets(document: Document): Map<unknown, Node | undefined> {
+  const anchors = new Map<string, Node>();
+  const targets = new Map<unknown, Node | undefined>();
+  visit(document, (_key, node) => {
+    if (isAlias(node)) targets.set(node, anchors.get(node.source));
+    else if (isNode(node) && node.anchor !== undefined) anchors.set(node.anchor, node);
+  });
+  return targets;
+}
+
+function treeOf(document: Document): Tree {
+  let targets: Map<unknown, Node | undefined> | undefined;
+  const merged = new Map<unknown, Fields | string>();
+
+  function resolve(node: unknown): unknown {
+    if (!isAlias(node)) return node;
+    targets ??= aliasTargets(document);
+    return targets.get(node) ?? node;
+  }
+
+  function mergedFields(node: unknown): Fields | string {
+    const known = merged.get(node);
+    if (known !== undefined) return known;
+    merged.set(node, 'a mapping is merged into itself');
+    const fields = fieldsOf(node);
+    merged.set(node, fields);
+    return fields;
+  }
+
+  function fieldsOf(written: unknown): Fields | string {
+    const node = resolve(written);
+    if (!isMap(node)) {
+      const found = isScalar(node) ? `, but found ${shown(String(node.value))}` : '';
+      return `expected a mapping of fields${found}`;
+    }
+    const fields = new Map<string, unknown>();
+    for (const { key, value } of node.items) {
+      if (!isScalar(key)) return "a field's name must be text";
+      const name = String(key.value).toLowerCase();
+      if (fields.has(name)) return `the field ${shown(name)} is given twice`;
+      fields.set(name, value);
+    }
+    if (!fields.has('<<')) return fields;
+    const bases = resolve(fields.get('<<'));
+    fields.delete('<<');
+    for (const base of isSeq(bases) ? bases.items : [bases]) {
+      const inherited = mergedFields(resolve(base));
+      if (typeof inherited === 'string') return inherited;
+      for (const [name, value] of inherited) if (!fields.has(name)) fields.set(name, value);
+    }
+    return fields;
+  }
+
+  return { resolve, fieldsOf };
+}
+
+// --- Turning a mapping into a rule ---
+
+export type ListFormat = 'yaml' | 'json';
+
+const POLICY_TYPES = new Map<string, PolicyType>([
+  ['permission', 'p'],
+  ['membership', 'g'],
+  ['bundle', 'g2'],
+]);
+
+/** Fields that the server adds when it lists a rule. A file cannot set them. */
+const LISTED_ONLY = ['source', 'partner'];
+
+function isBare(node: unknown): node is Scalar {
+  return isScalar(node) && node.type === 'PLAIN';
+}
+
+/**
+ * A field's value as text. Any YAML scalar is accepted. JSON values must be strings, except that an
+ * id may be an integer.
+ */
+function textOf(path: string, node: unknown, format: ListFormat): string | ValidationError {
+  const refuse = (cause: string): ValidationError => ({ path, message: `${path} ${cause}` });
+  if (node === null) return '';
+  if (isAlias(node)) return refuse(`${shown(`*${node.source}`)} names no anchor; put it in quotes`);
+  if (!isScalar(node)) return refuse('must be one value, not a list or a mapping');
+  const text = String(node.value);
+  const isIntegerId = path === 'id' && /^(0|-?[1-9]\d*)$/.test(text);
+  if (format === 'yaml' || !isBare(node) || isIntegerId) return text;
+  return refuse(`${shown(text)} must be a string, in double quotes`);
+}
+
+/** Parses a rule written in the API's shape. Each error has the field's name as its `path`. */
+function listedRule(fields: Fields, tree: Tree, format: ListFormat): Rule | ValidationError[] {
+  const errors: ValidationError[] = [];
+  const texts = new Map<string, string>();
+  for (const [name, written] of fields) {
+    const node = tree.resolve(written);
+    const neverExpires = name === 'expires_at' && isBare(node) && node.value === 'null';
+    if (LISTED_ONLY.includes(name) || neverExpires) continue;
+    const text = textOf(name, node, format);
+    if (typeof text === 'string') texts.set(name, text);
+    else errors.push(text);
+  }
+
+  const kind = texts.get('kind');
+  const policyType = POLICY_TYPES.get(kind?.toLowerCase() ?? '');
+  if (policyType === undefined) {
+    const found = kind === undefined ? 'is missing' : `is ${shown(kind)}`;
+    const message = `kind ${found}, and must be "permission", "membership" or "bundle"`;
+    return [...errors, { path: 'kind', message }];
+  }
+  const names: readonly string[] = FIELDS[policyType];
+  for (const path of names) {
+    if (!fields.has(path)) errors.push({ path, message: `${path} is missing` });
+  }
+  const isComplete = errors.length === 0;
+  for (const path of texts.keys()) {
+    if (path === 'kind' || path === 'expires_at' || names.includes(path)) continue;
+    const message = `unknown field ${shown(path)}; this kind of rule has ${names.join(', ')}`;
+    errors.push({ path, message });
+  }
+  if (!isComplete) return errors;
+
+  const values = names.map((name) => texts.get(name) ?? '');
+  const rule = writtenRule(policyType, values, texts.get('expires_at'));
+  if ('message' in rule) return [rule, ...errors];
+  return errors.length > 0 ? errors : rule;
+}
+
+// --- Reading a file ---
 
 type Refuse = (node: unknown, message: string) => void;
 
@@ -34,7 +189,10 @@ function itemsOf(contents: unknown, tree: Tree, refuse: Refuse): readonly unknow
   return [];
 }
 
-/** Reads a list of rules in YAML, or in JSON, which as a subset of YAML gets its line numbers. */
+/**
+ * Reads a list of rules in YAML or JSON. JSON also goes through the YAML parser, to get line
+ * numbers.
+ */
 export function readList(text: string, format: ListFormat): ParsedFile {
   const { rules, errors }: ParsedFile = { rules: [], errors: [] };
   const lineCounter = new LineCounter();
@@ -42,7 +200,8 @@ export function readList(text: string, format: ListFormat): ParsedFile {
   const lineOf = (node: unknown): number => lineAt(isNode(node) ? node.range?.[0] : 0);
   const refuse: Refuse = (node, message) => errors.push({ line: lineOf(node), message });
 
-  // The failsafe schema keeps `007` and `no` as text. The library's check of keys is quadratic.
+  // The failsafe schema keeps `007` and `no` as text. The library's check for duplicate keys is
+  // quadratic, so `fieldsOf` does it instead.
   const documents = parseAllDocuments(text, {
     schema: 'failsafe',
     merge: false,
@@ -53,7 +212,7 @@ export function readList(text: string, format: ListFormat): ParsedFile {
   if (format === 'json' && documents.length === 0)
     refuse(null, 'not valid JSON: the file is empty');
   for (const document of documents) {
-    // A warning is an unknown tag or the like, which would drop part of a name.
+    // Treat warnings as errors: an unknown tag, for example, would drop part of a name.
     const syntaxErrors = [...document.errors, ...document.warnings];
     for (const error of syntaxErrors) {
       errors.push({ line: lineAt(error.pos[0]), message: syntaxError(error, format) });

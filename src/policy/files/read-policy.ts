@@ -5,10 +5,9 @@ import { conflictsAmong } from '../conflicts';
 import { expiryOf, ruleKey, type Rule } from '../rule';
 import { decodeText } from './decode';
 import { policyFilesIn } from './list-files';
-import type { ListFormat } from './listed-rule';
 import { errorIn, type LineError, type ParsedFile } from './parsed-file';
 import { readCsv } from './read-csv';
-import { readList } from './read-list';
+import { readList, type ListFormat } from './read-list';
 import { readBytes } from './read-text';
 
 export interface LocatedRule {
@@ -18,14 +17,16 @@ export interface LocatedRule {
 }
 
 export interface InspectedPolicy {
-  /** The rules that could be read. They are not the policy unless there is no mistake. */
+  /**
+   * The rules that could be read. Incomplete, and not to be used as a policy, if there are errors.
+   */
   rules: LocatedRule[];
   errors: ValidationError[];
 }
 
 type FileError = LineError & { file: string };
 
-/** The ending decides. With any other ending, the first line that is not a comment does. */
+/** Goes by the file's extension or, if that is unknown, by the first line that is not a comment. */
 function formatOf(file: string, text: string): ListFormat | 'csv' {
   const ending = extname(file).toLowerCase();
   if (ending === '.csv' || ending === '.tsv') return 'csv';
@@ -69,8 +70,8 @@ async function conflictErrors(rules: readonly LocatedRule[]): Promise<FileError[
 }
 
 /**
- * Reads files and folders, and gives their mistakes in place of throwing them. It still throws
- * for a path that is missing or unreadable, and for a folder with no policy file.
+ * Reads files and folders, and returns validation errors instead of throwing them. It still throws
+ * for a missing or unreadable path, and for a folder with no policy file.
  */
 export async function inspectPolicy(paths: readonly string[]): Promise<InspectedPolicy> {
   const files = await filesIn(paths);
@@ -95,7 +96,7 @@ export async function inspectPolicy(paths: readonly string[]): Promise<Inspected
   return { rules, errors: sorted };
 }
 
-/** The distinct rules of files and folders, or `invalid_input` with every mistake of every file. */
+/** The distinct rules in files and folders. Throws `invalid_input` with the errors of all files. */
 export async function readPolicy(paths: readonly string[]): Promise<LocatedRule[]> {
   const { rules, errors } = await inspectPolicy(paths);
   if (errors.length > 0) throw invalidInput(errors);

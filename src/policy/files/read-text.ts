@@ -3,7 +3,7 @@ import { invalidInput, messageOf, Problem } from '../../core/errors';
 import { decodeText } from './decode';
 import { errorIn } from './parsed-file';
 
-/** Awaits a call on the file system, and turns its failure into a sentence about the path. */
+/** Awaits a file system call, and turns a failure into a `Problem` that names the path. */
 export async function atPath<T>(path: string, call: Promise<T>): Promise<T> {
   try {
     return await call;

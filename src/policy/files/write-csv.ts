@@ -1,22 +1,24 @@
+import { compareText } from '../../core/text';
 import { casbinValues, expiryOf, OWN, ruleKey, type Rule } from '../rule';
-import { warningAbout, warningAboutLast } from './csv-doubts';
+import { ambiguityOf, trailingAmbiguityOf } from './ambiguous-names';
 
 const FORMULA = /^[=+\-@＝＋－＠]/;
 
 /**
- * A value with the delimiter before it. A formula is escaped by a space inside its quotes: no name
- * starts with one and stock Casbin trims it, where it would keep the usual apostrophe and so move
- * a deny on `-1` to another id.
+ * Formats a value, with its leading comma. A value that a spreadsheet would run as a formula is
+ * escaped with a space inside the quotes, which is safe because no name starts with a space and
+ * stock Casbin trims it. Casbin would keep the usual apostrophe, and so move a deny on `-1` to
+ * another id.
  */
 function cell(value: string): string {
   const isFormula = value !== OWN && FORMULA.test(value);
-  const isPlain = !/[",;]/.test(value) && !warningAbout(value, true) && !warningAboutLast(value);
+  const isPlain = !/[",;]/.test(value) && !ambiguityOf(value, true) && !trailingAmbiguityOf(value);
   if (isPlain && !isFormula) return `, ${value}`;
-  // Stock Casbin strips a second pair of quotes, unless a space stands in the way.
+  // Stock Casbin would strip the name's own outer quotes too. A trailing space prevents that.
   const end = value.startsWith('"') && value.endsWith('"') ? ' ' : '';
   const quoted = `"${isFormula ? ' ' : ''}${value.replaceAll('"', '""')}${end}"`;
-  // A spreadsheet sees a quote only right after the comma. Else it splits the name at its commas,
-  // and a part may be a formula or open a quote.
+  // A spreadsheet recognizes a quote only directly after the comma. After a space it splits the
+  // name at its commas, and one of the parts could start a formula or open a quote.
   const splitsBadly = value
     .split(',')
     .slice(1)
@@ -31,7 +33,10 @@ export function csvLine(rule: Rule): string {
   return policyType + [...values, ...(expiry === undefined ? [] : [expiry])].map(cell).join('');
 }
 
-/** Whether stock Casbin reads the same names: it halves `""` twice and pairs up parentheses. */
+/**
+ * Whether stock Casbin would read the rule's line correctly. It unescapes `""` twice, and joins
+ * cells until their parentheses balance.
+ */
 export function fitsStockCasbin(rule: Rule): boolean {
   return casbinValues(rule).every(
     (value) => !value.includes('""') && value.split('(').length === value.split(')').length,
@@ -40,10 +45,10 @@ export function fitsStockCasbin(rule: Rule): boolean {
 
 const KIND_ORDER = { permission: 0, membership: 1, bundle: 2 } as const;
 
-/** A sorted copy: permissions, memberships, then bundles, each by its values, in any locale alike. */
+/** A sorted copy: permissions, memberships, then bundles, each by value. Independent of locale. */
 export function sortRules<R extends Rule>(rules: readonly R[]): R[] {
   return rules
     .map((rule) => ({ rule, key: `${KIND_ORDER[rule.kind]}${ruleKey(rule)}` }))
-    .sort((a, b) => Number(a.key > b.key) - Number(a.key < b.key))
+    .sort((a, b) => compareText(a.key, b.key))
     .map(({ rule }) => rule);
 }

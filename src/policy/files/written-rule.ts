@@ -7,7 +7,7 @@ import { shown } from './parsed-file';
 
 export type PolicyType = keyof typeof FIELDS;
 
-/** A standing and a prefix are keywords; the name behind a prefix is not. */
+/** Lower-cases a standing (`Anyone`) or a prefix (`User:`), but not the name after the prefix. */
 function withKeywordLowered(subject: string): string {
   const keyword = prefixOf(subject) || subject;
   const lowered = keyword.toLowerCase();
@@ -19,7 +19,7 @@ function withKeywordLowered(subject: string): string {
 function normalized(field: string, value: string): string {
   if (field === 'subject' || field === 'group') return withKeywordLowered(value);
   if (field === 'effect' && /^(allow|deny)$/i.test(value)) return value.toLowerCase();
-  // In another case it would be an ordinary id, and a deny on it would deny nothing.
+  // Otherwise `@OWN` would be an ordinary id, and a deny on it would deny nothing.
   if (field === 'id' && /^@own$/i.test(value)) return value.toLowerCase();
   return value;
 }
@@ -33,8 +33,8 @@ export function asRfc3339(time: string): string {
 }
 
 /**
- * A rule from its values as a person wrote them, keywords in any case. A mistake's `path` is the
- * field, and its message names the field, the value and the cause.
+ * Builds a rule from values as a person wrote them, with keywords in any case. An error's `path` is
+ * the field, and its message names the field, the value and the cause.
  */
 export function writtenRule(
   policyType: PolicyType,

@@ -1,10 +1,10 @@
 import { ANY, SEPARATOR } from '../rule';
 import { prefixOf } from '../subject';
 import type { Links } from './links';
-import type { Linted, Warning } from './warning';
+import type { LintInput, Warning } from './warning';
 
 /** A role that is held but has no permissions is most often a misspelt one. */
-export function* emptyRoles({ located, all }: Linted, links: Links): Generator<Warning> {
+export function* emptyRoles({ located, all }: LintInput, links: Links): Generator<Warning> {
   const holders = new Set(
     all.flatMap((rule) => (rule.kind === 'permission' ? rule.org + SEPARATOR + rule.subject : [])),
   );
@@ -12,7 +12,9 @@ export function* emptyRoles({ located, all }: Linted, links: Links): Generator<W
   for (const at of located) {
     if (at.rule.kind !== 'membership' || prefixOf(at.rule.group) !== 'role') continue;
     const { group, org } = at.rule;
-    if (seen.size === seen.add(org + SEPARATOR + group).size) continue;
+    const key = org + SEPARATOR + group;
+    if (seen.has(key)) continue;
+    seen.add(key);
     const holds = (subject: string) =>
       [org, ANY].some((of) => holders.has(of + SEPARATOR + subject));
     if (links.groupsOf(group, org).some(holds)) continue;

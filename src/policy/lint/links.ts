@@ -7,7 +7,7 @@ export function outlasts(rule: Rule, other: Rule): boolean {
   return end === undefined || (otherEnd !== undefined && end >= otherEnd);
 }
 
-/** The memberships and bundles of a list of rules, to walk along. */
+/** The memberships and bundles of a list of rules, as a graph. */
 export class Links {
   private readonly from = new Map<string, [to: string, rule: Rule][]>();
 
@@ -20,7 +20,10 @@ export class Links {
     }
   }
 
-  /** A subject and the groups that it leads to, by the memberships that count. */
+  /**
+   * A subject and all its direct and indirect groups, following the memberships that `counts`
+   * accepts.
+   */
   groupsOf(subject: string, org: string, counts: (rule: Rule) => boolean = () => true): string[] {
     const reached = new Set([subject]);
     for (const name of reached) {
@@ -35,6 +38,7 @@ export class Links {
     return this.groupsOf(action, '');
   }
 
+  /** The actions that a bundle expands to, without the bundles in between. */
   plainActionsOf(action: string): string[] {
     return this.within(action).filter((name) => !this.from.has(SEPARATOR + name));
   }

@@ -1,13 +1,13 @@
 import { builtinRules } from '../builtin';
 import type { LocatedRule } from '../files/read-policy';
 import { expiryOf, isLive } from '../rule';
-import { dotNames, patterns, similarNames } from './doubtful-names';
+import { dotNames, patterns, similarNames } from './suspicious-names';
 import { emptyRoles } from './empty-roles';
 import { Links } from './links';
 import { overridden } from './overridden';
-import type { Linted, Warning } from './warning';
+import type { LintInput, Warning } from './warning';
 
-function* expired({ located, now }: Linted): Generator<Warning> {
+function* expired({ located, now }: LintInput): Generator<Warning> {
   for (const at of located) {
     if (!isLive(at.rule, now))
       yield { at, code: 'expired', message: `this rule expired at ${expiryOf(at.rule)}` };
@@ -16,7 +16,7 @@ function* expired({ located, now }: Linted): Generator<Warning> {
 
 const CHECKS = [emptyRoles, overridden, expired, patterns, similarNames, dotNames];
 
-/** What is valid but probably not meant, in the order of the files. */
+/** Warnings about rules that are valid but probably unintended, in file order. */
 export async function lint(located: readonly LocatedRule[], now: number): Promise<Warning[]> {
   const all = [...(await builtinRules()), ...located.map(({ rule }) => rule)];
   const links = new Links(all);

@@ -3,17 +3,20 @@ import type { LocatedRule } from '../files/read-policy';
 import { ANY, SEPARATOR, type Permission } from '../rule';
 import { prefixOf, STANDING } from '../subject';
 import { outlasts, type Links } from './links';
-import { placeOf, type Linted, type Warning } from './warning';
+import { placeOf, type LintInput, type Warning } from './warning';
 
-/** The subjects that everyone who has the allow also has, for as long as the allow lasts. */
+/** The subjects that every holder of this allow also has, for as long as the allow lasts. */
 function impliedBy(allow: Permission, links: Links): string[] {
   const groups = links.groupsOf(allow.subject, allow.org, (link) => outlasts(link, allow));
   const isMember = groups.length > 1 || !['user', ''].includes(prefixOf(allow.subject));
   return [...groups, STANDING.anyone, ...(isMember ? [STANDING.members] : [])];
 }
 
-/** An allow of which every action is denied, to everyone who has it, wherever it applies. */
-export function* overridden({ located }: Linted, links: Links): Generator<Warning> {
+/**
+ * Warns of an allow that never takes effect, because denies cover all its actions, holders and
+ * objects.
+ */
+export function* overridden({ located }: LintInput, links: Links): Generator<Warning> {
   const denies = new Map<string, Map<string, LocatedRule>>();
   for (const at of located) {
     if (at.rule.kind !== 'permission' || at.rule.effect !== 'deny') continue;
@@ -24,7 +27,8 @@ export function* overridden({ located }: Linted, links: Links): Generator<Warnin
     );
   }
 
-  for (const at of denies.size > 0 ? located : []) {
+  if (denies.size === 0) return;
+  for (const at of located) {
     const { rule } = at;
     if (rule.kind !== 'permission' || rule.effect !== 'allow') continue;
     const onObject = [rule.org, ANY].flatMap((org) =>

@@ -1,8 +1,8 @@
 import type { LocatedRule } from '../files/read-policy';
 import type { Rule } from '../rule';
 
-/** The rules of the files, and those together with the built-in ones. */
-export interface Linted {
+/** The input of a lint check: `located` is the files' rules, and `all` adds the built-in ones. */
+export interface LintInput {
   located: readonly LocatedRule[];
   all: readonly Rule[];
   now: number;

@@ -6,9 +6,9 @@ import { batches } from '../batches';
 import type { Batch } from '../database';
 import type { Snapshot, Store } from '../store';
 import { BACKUP_VERSION, lineOf, tally, type Counts, type Header, type Summary } from './contents';
-import { writeAside } from './write-aside';
+import { writeAtomically } from './write-atomically';
 
-/** The fastest, since MongoDB keeps a snapshot for minutes only. */
+/** The fastest gzip level, because MongoDB keeps a snapshot for only a few minutes. */
 const COMPRESSION = 1;
 
 async function* batchesOf(snapshot: Snapshot): AsyncGenerator<Batch> {
@@ -50,7 +50,7 @@ export function backUp(
     const moment = { revision: snapshot.revision, made_at: new Date(clock()).toISOString() };
     const counts = { rules: 0, documents: 0, changes: 0 };
     const lines = linesOf({ hasaccess_backup: BACKUP_VERSION, ...moment }, snapshot, counts);
-    await writeAside(file, replace, (output) =>
+    await writeAtomically(file, replace, (output) =>
       pipeline(lines, createGzip({ level: COMPRESSION }), output),
     );
     return { ...moment, ...counts };

@@ -6,14 +6,14 @@ import { requireStorable } from '../storable';
 
 // A backup is JSON lines in gzip: a header, batches of rules, documents and changes, and a trailer.
 
-/** Of the file, which changes apart from the format of a store. */
+/** The version of the backup file's layout, which is independent of the store's format. */
 export const BACKUP_VERSION = 2;
 
 const count = z.int().nonnegative();
 const texts = z.array(z.string());
 const optionalText = z.string().optional();
 
-/** All that a header of any version is sure to have. */
+/** The one field that the header has in every version. */
 export const Versioned = z.object({ hasaccess_backup: z.int().positive() });
 export const Header = Versioned.extend({ revision: count, made_at: z.string() });
 export type Header = z.infer<typeof Header>;

@@ -27,14 +27,19 @@ function refusal(file: string, error: string, cause?: unknown): Problem {
   return new Problem('invalid_input', `${file} ${error}.`, { cause });
 }
 
-/** Each with its newline. `readline` would also break a line at U+2028, which JSON leaves as it is. */
+/**
+ * Splits into lines, keeping each newline. `readline` would also split at U+2028, which JSON does
+ * not escape.
+ */
 async function* split(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let pieces: Buffer[] = [];
   let size = 0;
   for await (let chunk of chunks) {
-    for (let end; (end = chunk.indexOf(NEWLINE) + 1) > 0; chunk = chunk.subarray(end)) {
-      yield Buffer.concat([...pieces, chunk.subarray(0, end)]);
-      [pieces, size] = [[], 0];
+    for (let end = chunk.indexOf(NEWLINE); end >= 0; end = chunk.indexOf(NEWLINE)) {
+      yield Buffer.concat([...pieces, chunk.subarray(0, end + 1)]);
+      chunk = chunk.subarray(end + 1);
+      pieces = [];
+      size = 0;
     }
     pieces.push(chunk);
     size += chunk.length;
@@ -49,7 +54,7 @@ async function* linesIn(file: string): AsyncGenerator<Buffer> {
     const found = await stat(file);
     if (!found.isFile()) throw refusal(file, 'is not a regular file');
     if (found.size === 0) throw refusal(file, 'is empty');
-    // An error of either stream reaches the reader of the last.
+    // `pipeline` passes an error in either stream on to whoever reads the last one.
     yield* split(pipeline(createReadStream(file), unzipped, () => undefined));
   } catch (error) {
     if (error instanceof Problem) throw error;
@@ -81,7 +86,7 @@ function headerOf(file: string, value: unknown): Header {
   return header;
 }
 
-/** Hands over each batch in turn. Only when this resolves is the file known to be whole. */
+/** Passes each batch to `take`. The file is known to be intact only once this resolves. */
 export async function readBackup(
   file: string,
   take: (batch: Batch) => Promise<void> | void,
@@ -112,9 +117,13 @@ export async function readBackup(
     number++;
     if (trailer) throw damaged('it goes on after its trailer');
     const value = jsonOf(line);
-    if (header === undefined) header = headerOf(file, value);
-    else if ((trailer = Trailer.safeParse(value).data)) continue;
-    else await take(checked(value));
+    if (header === undefined) {
+      header = headerOf(file, value);
+    } else {
+      trailer = Trailer.safeParse(value).data;
+      if (trailer) continue;
+      await take(checked(value));
+    }
     checksum.update(line);
   }
 

@@ -11,8 +11,11 @@ import { readBackup } from './read-backup';
 /** The change in which a server writes the built-in rules into a new store. */
 const FIRST_CHANGE = 1;
 
-/** What an unfinished restore has left is nobody's data. */
-async function vacantState(database: Database, restoration: Restoration): Promise<StoreState> {
+/**
+ * The state of a store that may be overwritten; throws if it holds data. What an unfinished restore
+ * left behind does not count as data.
+ */
+async function requireEmpty(database: Database, restoration: Restoration): Promise<StoreState> {
   const state = await database.state();
   if (state.format > FORMAT) throw wrongFormat(database.description, state.format);
   if (state.format === 0 || state.unfinished === 'restore') return state;
@@ -23,14 +26,14 @@ async function vacantState(database: Database, restoration: Restoration): Promis
   );
 }
 
-/** Reads the file twice: to the end before anything is written, and then into the store. */
+/** Reads the file twice: first to validate all of it, then to write it into the store. */
 export async function restore(database: Database, file: string, logger: Logger): Promise<Summary> {
   const restoration = database.restoration(randomUUID());
-  await vacantState(database, restoration);
+  await requireEmpty(database, restoration);
   const summary = await readBackup(file, () => undefined);
 
   await migrateUp(database, logger);
-  await restoration.begin(await vacantState(database, restoration));
+  await restoration.begin(await requireEmpty(database, restoration));
   const written = await readBackup(file, (batch) => restoration.write(batch));
   if (!isDeepStrictEqual(written, summary)) {
     throw new Problem('conflict', `${file} changed while it was being restored; restore it again.`);

@@ -10,12 +10,15 @@ interface OpenTransaction {
 }
 
 /**
- * A writer that dies in a transaction blocks all others until the server ends it, a minute later.
- * Ending it sooner is safe: it cannot then commit, and if its writer is alive it starts again.
+ * A writer that dies in a transaction blocks all others until MongoDB aborts it, a minute later.
+ * Aborting it sooner is safe: it can no longer commit, and a writer that is still alive retries.
  */
 export class AbandonedTransactions {
   private nextLook = performance.now() + LOOK_EVERY_MS;
-  /** When each idle transaction was first seen with the work that it has done so far. */
+  /**
+   * When each idle transaction was first seen. The key includes its progress, so any work resets
+   * the time.
+   */
   private idleSince = new Map<string, number>();
 
   constructor(

@@ -44,11 +44,11 @@ export interface Collections {
   changes: Collection<ChangeRow>;
   parts: Collection<Part & { orgs: string[] }>;
   lease: Collection<WriteLeaseRow>;
-  /** A second row beside the head, which no step of a migration drops. */
+  /** The lease for migrations. It is in the head's collection, which no migration drops. */
   migrationLease: Collection<WriteLeaseRow>;
 }
 
-/** Options for a read: within a snapshot, or by itself. */
+/** Options for a read: a snapshot's session, or empty for a read outside any snapshot. */
 export interface Within {
   session?: ClientSession;
   readConcern?: { level: 'snapshot' };
@@ -63,7 +63,8 @@ export function collectionsOf(database: Db): Collections {
     documents: database.collection('hasaccess_documents'),
     changes: database.collection('hasaccess_changes'),
     parts: database.collection('hasaccess_change_parts'),
-    // The turn is only advice, so nobody waits for a disk or for other members to have it.
+    // `hasaccess_turn` holds the write lease. The lease is advisory, so its writes wait for neither
+    // the disk nor replication.
     lease: database.collection('hasaccess_turn', {
       readConcern: { level: 'local' },
       writeConcern: { w: 1, journal: false },

@@ -31,7 +31,7 @@ export interface Writer {
   client: MongoClient;
   collections: Collections;
   rules: RuleCollection;
-  /** The store as it was opened, which no commit may outlive. */
+  /** The store's state when it was opened. A commit fails if its format or identity has changed. */
   opened: StoreState;
   head: () => Promise<number>;
   logger: Logger;
@@ -63,8 +63,9 @@ function isWorthRetrying(error: unknown): boolean {
 }
 
 /**
- * Tries until the commit is made, the head has moved on, or time is up. Trying again is safe even
- * when an attempt's outcome is unknown, since only one transaction can move the head from a revision.
+ * Retries until the commit succeeds, the head moves on, or the deadline passes. A retry is safe
+ * even if an attempt's outcome is unknown, since only one transaction can advance the head from a
+ * given revision.
  */
 export async function commitChange(
   writer: Writer,
@@ -76,6 +77,7 @@ export async function commitChange(
   const deadline = new Deadline(allowance);
   const queue = new Deadline(LONGEST_QUEUE_MS);
   const abandoned = new AbandonedTransactions(writer.client, writer.logger);
+  // Set after a duplicate key: a row written by hand holds an `_id` that the retry must free.
   let makeRoom = false;
   let mayHaveCommitted = false;
 
@@ -104,7 +106,8 @@ export async function commitChange(
       }
     } catch (error) {
       if (hasCode(error, CODE.writeConflict)) {
-        // The store is answering, so time spent behind another's large change is no fault.
+        // The store is responding, so don't count time spent waiting for another writer's large
+        // change.
         if (!queue.passed) deadline.allow(allowance);
         await deadline.race(abandoned.end()).catch((cause: unknown) => {
           const code = cause instanceof MongoError ? cause.code : undefined;
@@ -117,7 +120,7 @@ export async function commitChange(
       inBackground(session.endSession());
     }
 
-    // Asking the majority means that whoever hears `outdated` can read the change that won.
+    // This is a majority read, so a caller that gets `outdated` can read the change that won.
     const outcome = await deadline.race(outcomeByHead()).catch((error: unknown) => {
       if (!(error instanceof MongoError)) throw error;
     });
@@ -127,7 +130,7 @@ export async function commitChange(
   }
 }
 
-/** First in the transaction, so that rivals conflict here, before either has done any work. */
+/** Comes first in the transaction, so that concurrent writers conflict before doing any work. */
 async function takeHead(
   { collections, session, deadline }: Transaction,
   opened: StoreState,

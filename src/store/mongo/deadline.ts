@@ -6,7 +6,9 @@ export class DeadlinePassed extends Error {
   }
 }
 
-/** The driver's time-outs do nothing against a frozen server, so every call runs under ours. */
+/**
+ * The driver's timeouts don't fire when the server is frozen, so every call also gets a deadline.
+ */
 export class Deadline {
   private at: number;
 
@@ -18,7 +20,7 @@ export class Deadline {
     return performance.now() >= this.at;
   }
 
-  /** Leaves at least this long from now. */
+  /** Extends the deadline, if needed, to at least this long from now. */
   allow(milliseconds: number): void {
     this.at = Math.max(this.at, performance.now() + milliseconds);
   }
@@ -27,10 +29,10 @@ export class Deadline {
     if (this.passed) throw new DeadlinePassed();
   }
 
-  /** Stops waiting for the call, which cannot be cancelled and may yet take effect. */
+  /** Rejects when the deadline passes. The call cannot be cancelled, and may still take effect. */
   race<T>(call: Promise<T>): Promise<T> {
     return new Promise<T>((resolve, reject) => {
-      // Rejecting one turn later lets in an answer that arrived while this process was busy.
+      // Reject on the next tick, so that an answer that arrived while we were busy still wins.
       const expire = (): void => void setImmediate(() => reject(new DeadlinePassed()));
       const timer = setTimeout(expire, Math.max(1, Math.ceil(this.at - performance.now())));
       void call.then(resolve, reject).finally(() => clearTimeout(timer));
@@ -42,7 +44,7 @@ export function inTime<T>(call: Promise<T>, milliseconds = CALL_MS): Promise<T> 
   return new Deadline(milliseconds).race(call);
 }
 
-/** For tidying up, which must neither fail nor wait on a frozen server. */
+/** Ignores a call's outcome. For cleanup, which must neither fail nor wait on a frozen server. */
 export function inBackground(call: Promise<unknown>): void {
   call.catch(() => undefined);
 }

@@ -1,14 +1,64 @@
-import type { MongoClient } from 'mongodb';
+import type { Filter, FindOptions, MongoClient } from 'mongodb';
 import { batches } from '../batches';
-import type { Address, DocumentQuery, DocumentRange, StoredDocument } from '../document';
+import type {
+  Address,
+  Document,
+  DocumentQuery,
+  DocumentRange,
+  Position,
+  StoredDocument,
+} from '../document';
 import { gatherDocuments } from '../gather-documents';
 import type { Commit } from '../store';
-import type { Collections, Within } from './collections';
+import type { Collections, DocumentRow, Within } from './collections';
 import { inTime } from './deadline';
-import { filterOf, indexFor, orderOf, positionOf } from './document-search';
 import { inSnapshot } from './in-snapshot';
-import { stream } from './stream';
+import { readAll, stream } from './stream';
 import type { Transaction } from './transaction';
+
+// --- Building queries ---
+
+const SIGN = 1n << 63n;
+
+/**
+ * Encodes rank and id as one string that sorts by rank, then id, so that a page is one index range.
+ * To make a double's bits sort numerically, flip the sign bit if it is positive, and every bit if
+ * it is negative.
+ */
+function positionOf({ rank, id }: Position): string {
+  const bytes = Buffer.alloc(8);
+  bytes.writeDoubleBE(rank === 0 ? 0 : rank);
+  const bits = bytes.readBigUInt64BE();
+  bytes.writeBigUInt64BE(rank < 0 ? BigInt.asUintN(64, ~bits) : bits | SIGN);
+  return bytes.toString('hex') + id;
+}
+
+function filterOf(
+  { kind, org, ids, exceptIds, labels = [], text }: DocumentQuery,
+  { after, descending }: DocumentRange = {},
+): Filter<DocumentRow> {
+  const all: Filter<DocumentRow>[] = [{ kind, org }];
+  if (ids) all.push({ id: { $in: ids } });
+  // Unlike `$nin`, this is not planned as one index range for each id.
+  if (exceptIds) all.push({ $nor: [{ id: { $in: exceptIds } }] });
+  for (const group of labels) all.push({ labels: { $in: group } });
+  if (text !== undefined) {
+    all.push({ $expr: { $gte: [{ $indexOfBytes: ['$text', { $literal: text }] }, 0] } });
+  }
+  if (after) all.push({ position: { [descending ? '$lt' : '$gt']: positionOf(after) } });
+  return { $and: all };
+}
+
+function indexFor({ ids, labels = [] }: DocumentQuery): string {
+  if (ids) return 'by_id';
+  return labels.length > 0 ? 'by_label' : 'by_position';
+}
+
+function orderOf(query: DocumentQuery, { descending }: DocumentRange): FindOptions {
+  return { hint: indexFor(query), sort: { position: descending ? -1 : 1 }, allowDiskUse: true };
+}
+
+// --- Writing and reading documents ---
 
 const AS_DOCUMENT = { _id: 0, position: 0 };
 /** A command holds 16 MB, and a character takes up to three bytes. */
@@ -126,7 +176,9 @@ export class DocumentCollection {
     return gatherDocuments(stream(this.rows.find(filterOf(query, range), options)));
   }
 
-  /** For id lists too long to send: the server applies the other conditions, and we the lists. */
+  /**
+   * For id lists too long to send: MongoDB applies the other conditions, and we filter by id here.
+   */
   private async matchingIds(
     { ids, exceptIds, ...query }: DocumentQuery,
     range: DocumentRange,
@@ -144,4 +196,34 @@ export class DocumentCollection {
     }
     return matches;
   }
+}
+
+// --- The journal: documents written outside any change ---
+
+export async function appendDocuments(
+  { documents }: Collections,
+  entries: readonly Document[],
+): Promise<void> {
+  const upserts = entries.map((entry) => {
+    const { kind, org, id } = entry;
+    const replacement = { ...entry, revision: 0, position: positionOf(entry) };
+    return { replaceOne: { filter: { kind, org, id }, replacement, upsert: true } };
+  });
+  await inTime(documents.bulkWrite(upserts, { ordered: false }));
+}
+
+export async function pruneDocuments(
+  { documents }: Collections,
+  kind: string,
+  org: string,
+  rank: number,
+  limit: number,
+): Promise<number> {
+  const old = documents.find(
+    { kind, org, position: { $lt: positionOf({ rank, id: '' }) } },
+    { projection: { _id: 1 }, limit },
+  );
+  const ids = (await readAll(old)).map(({ _id }) => _id);
+  if (ids.length > 0) await inTime(documents.deleteMany({ _id: { $in: ids } }));
+  return ids.length;
 }

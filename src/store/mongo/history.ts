@@ -1,11 +1,11 @@
 import { batches } from '../batches';
-import type { Change } from '../change';
+import type { Change, RevisionQuery } from '../change';
 import type { ChangeRecord, History } from '../change-record';
 import type { Collections, Within } from './collections';
 import { readAll, stream } from './stream';
 import type { Transaction } from './transaction';
 
-/** As many parts of a large change as are decoded in about 10 ms. */
+/** The batch size for the parts of a large change: about 10 ms of decoding. */
 const LARGE_PARTS = 4;
 
 export async function writeRecords(
@@ -35,11 +35,35 @@ export function historyIn({ changes, parts }: Collections, within: Within): Hist
     partsOf(first, last) {
       const options = { ...within, projection: { _id: 0, orgs: 0 } };
       const cursor = parts.find({ revision: { $gte: first, $lte: last } }, options);
-      // A large change is always read alone.
+      // A large change is always read alone, so only a read of one change needs small batches.
       return stream(
         cursor.sort({ revision: 1, part: 1 }),
         first === last ? LARGE_PARTS : undefined,
       );
     },
   };
+}
+
+export async function findRevisions(
+  { changes, parts }: Collections,
+  query: RevisionQuery,
+): Promise<number[]> {
+  const { after, before, descending, limit } = query;
+  const range = { $gt: after, $lt: before };
+  const order = descending ? -1 : 1;
+  if ('org' in query) {
+    const cursor = parts.find(
+      { orgs: query.org, revision: range },
+      { projection: { revision: 1 }, hint: 'by_org' },
+    );
+    return (await readAll(cursor.sort({ revision: order }).limit(limit))).map(
+      ({ revision }) => revision,
+    );
+  }
+  const $or = [
+    { actor_key: query.actor, _id: range },
+    { actor_user: query.actor, _id: range },
+  ];
+  const cursor = changes.find({ $or }, { projection: { _id: 1 } });
+  return (await readAll(cursor.sort({ _id: order }).limit(limit))).map(({ _id }) => _id);
 }

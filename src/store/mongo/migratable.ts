@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Problem } from '../../core/errors';
 import type { Migratable, Move } from '../database';
-import { notWhole, type StoreState } from '../format';
+import { unfinishedWork, type StoreState } from '../format';
 import { collectionsOf, HEAD, type Collections } from './collections';
 import { Deadline, inBackground, inTime } from './deadline';
 import { MIGRATIONS, type Step } from './migrations';
@@ -11,18 +11,21 @@ import { stateIn } from './state';
 import { writeLeaseIn } from './write-lease';
 
 const STEP_MS = 60_000;
-/** Also how long a process that dies while migrating holds up the next. */
+/** How long the migration lease lasts, and so how long a crashed migration blocks the next. */
 const LEASE_MS = 6_000;
 const RENEW_MS = 1_000;
 const PAUSE_MS = 50;
 
 /** One migration at a time, or a step down could drop what a step up has just made. */
-async function alone(rows: Collections['lease'], work: () => Promise<void>): Promise<void> {
+async function withMigrationLease(
+  rows: Collections['lease'],
+  work: () => Promise<void>,
+): Promise<void> {
   const lease = writeLeaseIn(rows, (call) => call());
   const holder = randomUUID();
-  const patience = new Deadline(STEP_MS + LEASE_MS);
+  const deadline = new Deadline(STEP_MS + LEASE_MS);
   while (!(await lease.claim(holder, LEASE_MS))) {
-    patience.check();
+    deadline.check();
     await sleep(PAUSE_MS);
   }
   const renewal = setInterval(() => inBackground(lease.claim(holder, LEASE_MS)), RENEW_MS);
@@ -40,7 +43,9 @@ export function migratable(database: Db, description: string): Migratable<Step> 
   const hasRules = async () => (await rules.findOne({}, { projection: { _id: 1 } })) !== null;
 
   async function state(): Promise<StoreState> {
-    // Asked on both sides, since our own rules come after the format does, and go before it.
+    // Rules without a format belong to another program. Look for them both before and after reading
+    // the format, since a concurrent process writes ours after setting it and drops them before
+    // clearing it.
     const hadRules = await hasRules();
     const found = await stateIn(collections);
     if (found.format > 0 || !hadRules || !(await hasRules())) return found;
@@ -57,14 +62,16 @@ export function migratable(database: Db, description: string): Migratable<Step> 
     await head.updateOne({ ...HEAD, format: from }, { $set }, { upsert: true });
   }
 
-  /** The mark shuts out writers, and keeps a store that is half dropped from being opened. */
+  /**
+   * Sets `unfinished` first, which locks out writers and stops a half-dropped store being opened.
+   */
   async function down({ from, to, step, confirm }: Move<Step>): Promise<void> {
     const atFrom = { ...HEAD, format: from };
     const before = await head.findOneAndUpdate(
       { ...atFrom, unfinished: { $ne: 'restore' } },
       { $set: { unfinished: 'migration' } },
     );
-    if (before === null) throw notWhole(description, 'restore');
+    if (before === null) throw unfinishedWork(description, 'restore');
     const unmark = { $unset: { unfinished: true } } as const;
     await confirm().catch(async (error: unknown) => {
       if (!before.unfinished) await head.updateOne(atFrom, unmark);
@@ -79,9 +86,9 @@ export function migratable(database: Db, description: string): Migratable<Step> 
     description,
     migrations: MIGRATIONS,
     state: () => inTime(state()),
-    finds: async (atStake) => (await inTime(atStake(database))) !== null,
+    hasRows: async (dataAtRisk) => (await inTime(dataAtRisk(database))) !== null,
     move: (move) =>
-      alone(migrationLease, async () => {
+      withMigrationLease(migrationLease, async () => {
         if ((await stateIn(collections)).format !== move.from) return;
         await (move.to > move.from ? up(move) : down(move));
       }),

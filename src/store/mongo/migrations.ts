@@ -44,7 +44,7 @@ export const MIGRATIONS: readonly Migration<Step>[] = [
       const { rules, documents, changes, parts, lease } = collectionsOf(database);
       for (const collection of [rules, documents, changes, parts, lease]) await collection.drop();
     },
-    async atStake(database: Db): Promise<unknown> {
+    async dataAtRisk(database: Db): Promise<unknown> {
       const { rules, changes } = collectionsOf(database);
       return (await changes.findOne()) ?? rules.findOne();
     },

@@ -4,18 +4,16 @@ import type { Change, RevisionQuery } from '../change';
 import { readChanges, streamChanges } from '../change-record';
 import type { DocumentQuery, DocumentRange, StoredDocument } from '../document';
 import { headOf, type StoreState } from '../format';
-import { reporting } from '../reporting';
-import { answerable, requireStorable } from '../storable';
+import { mapErrors } from '../map-errors';
+import { normalizeQuery, requireStorable } from '../storable';
 import type { Commit, Journal, Snapshot, Store, WriteLease } from '../store';
 import { collectionsOf, type Collections, type Within } from './collections';
 import { commitChange, type Writer } from './commit';
 import { inTime } from './deadline';
-import { DocumentCollection } from './documents';
+import { appendDocuments, DocumentCollection, pruneDocuments } from './documents';
 import { failure } from './failure';
-import { findRevisions } from './find-revisions';
-import { historyIn } from './history';
+import { findRevisions, historyIn } from './history';
 import { inSnapshot } from './in-snapshot';
-import { appendDocuments, pruneDocuments } from './journal';
 import { RuleCollection } from './rules';
 import { stateIn } from './state';
 import type { MongoAddress } from './uri';
@@ -46,7 +44,7 @@ export class MongoStore implements Store {
     const collections = collectionsOf(client.db(address.database));
     this.description = address.description;
     this.collections = collections;
-    this.writeLease = writeLeaseIn(collections.lease, (call) => this.calling(call));
+    this.writeLease = writeLeaseIn(collections.lease, (call) => this.guarded(call));
     this.rules = new RuleCollection(collections.rules);
     this.documents = new DocumentCollection(client, collections.documents);
     this.writer = {
@@ -63,28 +61,28 @@ export class MongoStore implements Store {
     append: async (entries) => {
       // Refuses a store that has been replaced or migrated.
       await this.head();
-      await this.calling(() => appendDocuments(this.collections, entries));
+      await this.guarded(() => appendDocuments(this.collections, entries));
     },
-    prune: (...old) => this.calling(() => pruneDocuments(this.collections, ...old)),
+    prune: (...old) => this.guarded(() => pruneDocuments(this.collections, ...old)),
   };
 
   head(): Promise<number> {
-    return this.calling(() => inTime(this.readHead({})));
+    return this.guarded(() => inTime(this.readHead({})));
   }
 
   commit(commit: Commit): Promise<'committed' | 'outdated'> {
-    return this.calling(() => {
+    return this.guarded(() => {
       commit.put.forEach(requireStorable);
       return commitChange(this.writer, commit);
     });
   }
 
   changesAfter(revision: number, limit: number): Promise<Change[]> {
-    return this.calling(() => readChanges(historyIn(this.collections, {}), revision, limit));
+    return this.guarded(() => readChanges(historyIn(this.collections, {}), revision, limit));
   }
 
   findRevisions(query: RevisionQuery): Promise<number[]> {
-    return this.calling(() => findRevisions(this.collections, query));
+    return this.guarded(() => findRevisions(this.collections, query));
   }
 
   getDocuments(kind: string, org: string, ids: readonly string[]): Promise<StoredDocument[]> {
@@ -92,24 +90,24 @@ export class MongoStore implements Store {
   }
 
   async findDocuments(query: DocumentQuery, range: DocumentRange = {}): Promise<StoredDocument[]> {
-    const asked = answerable(query);
-    return asked ? this.calling(() => this.documents.find(asked, range)) : [];
+    const asked = normalizeQuery(query);
+    return asked ? this.guarded(() => this.documents.find(asked, range)) : [];
   }
 
   async countDocuments(query: DocumentQuery): Promise<number> {
-    const asked = answerable(query);
-    return asked ? this.calling(() => this.documents.count(asked)) : 0;
+    const asked = normalizeQuery(query);
+    return asked ? this.guarded(() => this.documents.count(asked)) : 0;
   }
 
   snapshot<T>(read: (snapshot: Snapshot) => Promise<T>): Promise<T> {
     return inSnapshot(this.client, async (within) => {
-      const revision = await this.calling(() => inTime(this.readHead(within)));
+      const revision = await this.guarded(() => inTime(this.readHead(within)));
       const history = historyIn(this.collections, within);
       return read({
         revision,
-        rules: () => this.reporting(this.rules.read(within)),
-        documents: (kinds) => this.reporting(this.documents.read(kinds, within)),
-        changes: () => this.reporting(streamChanges(history, revision)),
+        rules: () => this.mapErrors(this.rules.read(within)),
+        documents: (kinds) => this.mapErrors(this.documents.read(kinds, within)),
+        changes: () => this.mapErrors(streamChanges(history, revision)),
       });
     });
   }
@@ -134,9 +132,9 @@ export class MongoStore implements Store {
     return headOf(this.description, this.opened, await stateIn(this.collections, within));
   }
 
-  private async calling<T>(call: () => Promise<T>): Promise<T> {
+  private async guarded<T>(call: () => Promise<T>): Promise<T> {
     try {
-      // The driver would connect again.
+      // After `close`, the driver would silently reconnect.
       this.closing.signal.throwIfAborted();
       return await call();
     } catch (error) {
@@ -144,7 +142,7 @@ export class MongoStore implements Store {
     }
   }
 
-  private reporting<T>(stream: AsyncIterable<T>): AsyncIterable<T> {
-    return reporting(stream, (error) => failure(this.address, error));
+  private mapErrors<T>(stream: AsyncIterable<T>): AsyncIterable<T> {
+    return mapErrors(stream, (error) => failure(this.address, error));
   }
 }

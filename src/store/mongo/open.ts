@@ -15,11 +15,11 @@ const CONNECT_MS = 9_000;
 /** Frees the connection of a call that we stopped waiting for. */
 const SILENT_SOCKET_MS = 120_000;
 
-/** These outrank the URI's options, which could otherwise weaken what an acknowledgement means. */
+/** These options override the URI's, which could otherwise weaken the durability of a commit. */
 function newClient(uri: string, { database }: MongoAddress): MongoClient {
   try {
     const client = new MongoClient(uri, {
-      // Tells the transactions of this store's instances from all others on the server.
+      // Lets `AbandonedTransactions` tell this store's transactions from others on the server.
       appName: `hasaccess:${database}`,
       readPreference: 'primary',
       readConcernLevel: 'majority',
@@ -45,7 +45,7 @@ function notReplicaSet({ description }: MongoAddress): Problem {
   );
 }
 
-/** A member of a set that was never initiated is a ghost, and is never selected. */
+/** The driver calls a member of an uninitiated replica set a ghost, and never selects it. */
 function foundOnlyGhosts(error: unknown): boolean {
   const servers =
     error instanceof MongoServerSelectionError ? [...(error.reason?.servers.values() ?? [])] : [];

@@ -2,9 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Collection, Db, UpdateFilter } from 'mongodb';
 import type { Logger } from '../../core/logger';
 import { ruleKey, SOURCE, type Sourced } from '../../policy/rule';
-import { overtaken } from '../backup/overtaken';
 import { recordOf } from '../change-record';
-import type { Batch, Restoration } from '../database';
+import { restoreConflict, type Batch, type Restoration } from '../database';
 import { FORMAT, type StoreState } from '../format';
 import { AbandonedTransactions } from './abandoned';
 import { collectionsOf, type Collections, type HeadRow } from './collections';
@@ -24,7 +23,10 @@ const LARGE_ROWS = 200;
 
 type Work = (transaction: Transaction) => Promise<unknown>;
 
-/** Too much for one transaction, so the head row marks the store as unfinished until the last. */
+/**
+ * A restore is too large for one transaction, so the head row marks the store as unfinished until
+ * the last one.
+ */
 export class MongoRestoration implements Restoration {
   private readonly collections: Collections;
   private readonly rules: RuleCollection;
@@ -59,12 +61,12 @@ export class MongoRestoration implements Restoration {
   async write(batch: Batch): Promise<void> {
     if ('rules' in batch) return this.writeRules(batch.rules);
     if ('documents' in batch) {
-      return this.whileOurs((transaction) => insertDocuments(transaction, batch.documents));
+      return this.whileOwner((transaction) => insertDocuments(transaction, batch.documents));
     }
     const recorded = await Promise.all(
       batch.changes.map(async (change) => ({ change, record: await recordOf(change) })),
     );
-    return this.whileOurs((transaction) => writeRecords(transaction, recorded));
+    return this.whileOwner((transaction) => writeRecords(transaction, recorded));
   }
 
   finish(revision: number): Promise<void> {
@@ -74,30 +76,36 @@ export class MongoRestoration implements Restoration {
     });
   }
 
-  /** A row that was copied by hand puts its rule in a backup twice. The later one stays. */
+  /** A backup has a rule twice if its row was duplicated by hand. The later copy wins. */
   private async writeRules(rules: readonly Sourced[]): Promise<void> {
     try {
-      await this.whileOurs((transaction) => this.rules.add(transaction, rules, false));
+      await this.whileOwner((transaction) => this.rules.add(transaction, rules, false));
     } catch (error) {
       if (!hasCode(error, CODE.duplicateKey)) throw error;
       const distinct = [...new Map(rules.map((rule) => [ruleKey(rule), rule])).values()];
-      await this.whileOurs((transaction) => this.rules.add(transaction, distinct, true));
+      await this.whileOwner((transaction) => this.rules.add(transaction, distinct, true));
     }
   }
 
-  /** Not by dropping it, which could hit the rows of an attempt that has taken over meanwhile. */
+  /**
+   * Deletes in batches. Dropping the collection could destroy the rows of a restore that has taken
+   * over.
+   */
   private async empty(name: string, limit: number): Promise<void> {
     const collection: Collection = this.database.collection(name);
     for (;;) {
       const rows = await inTime(collection.find({}, { projection: { _id: 1 }, limit }).toArray());
       if (rows.length === 0) return;
       const these = { _id: { $in: rows.map(({ _id }) => _id) } };
-      await this.whileOurs(({ session }) => collection.deleteMany(these, { session }));
+      await this.whileOwner(({ session }) => collection.deleteMany(these, { session }));
     }
   }
 
-  /** Only a real write to the head row conflicts with a takeover, hence the count. */
-  private whileOurs(work: Work): Promise<void> {
+  /**
+   * Runs `work` only if this restore still owns the store. It increments `batches` because only a
+   * real write to the head row conflicts with a takeover.
+   */
+  private whileOwner(work: Work): Promise<void> {
     return this.transact(this.ours, { $inc: { batches: 1 } }, work);
   }
 
@@ -114,7 +122,7 @@ export class MongoRestoration implements Restoration {
       deadline.check();
       try {
         const { matchedCount } = await collections.head.updateOne(expected, update, { session });
-        if (matchedCount === 0) throw overtaken(description);
+        if (matchedCount === 0) throw restoreConflict(description);
         await work?.({ collections, session, deadline });
       } catch (error) {
         if (hasCode(error, CODE.writeConflict)) {

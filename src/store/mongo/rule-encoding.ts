@@ -13,7 +13,7 @@ import type { RuleRow } from './collections';
 const SPECIAL = /[%,"()]/g;
 const ESCAPE = /%(?:25|2C|22|28|29)/g;
 const HAS_SPECIAL = /[%,"()]/;
-/** In a joined row, whose commas are its own. */
+/** `SPECIAL` without the comma, which in a joined row is the separator. */
 const NEEDS_DECODING = /[%"()]/;
 
 export function encodeValue(value: string): string {
@@ -50,7 +50,7 @@ export function ruleOfRow(row: RuleRow): Sourced {
   return ruleFromRow(decodeCells(cells, row), row);
 }
 
-/** From `ROW_COLUMNS` joined by commas. */
+/** Parses a rule from its `ROW_COLUMNS` joined by commas. */
 export function ruleOfLine(line: string): Sourced {
   const cells = line.split(',');
   if (cells.length !== ROW_COLUMNS.length)

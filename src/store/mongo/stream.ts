@@ -1,7 +1,7 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { inBackground, inTime } from './deadline';
 
-/** As many small rows as are decoded in about 10 ms. */
+/** The default batch size: about 10 ms of decoding for small rows. */
 const BATCH_ROWS = 4_000;
 
 /** The part of the driver's cursor that is used. */
@@ -12,19 +12,22 @@ export interface Cursor<Row> {
   close(): Promise<void>;
 }
 
-/** Each batch has a deadline of its own, and the server finds the next while this one is used. */
+/**
+ * Reads a cursor in batches, each with its own deadline, prefetching the next while one is in use.
+ */
 export async function* stream<Row>(
   cursor: Cursor<Row>,
   batchRows = BATCH_ROWS,
 ): AsyncGenerator<Row[]> {
   cursor.batchSize(batchRows);
   try {
-    for (let more = cursor.hasNext(); await inTime(more);) {
+    let more = cursor.hasNext();
+    while (await inTime(more)) {
       const rows = cursor.readBufferedDocuments();
       more = cursor.hasNext();
       inBackground(more);
-      // The request leaves only once this turn ends.
-      await nextTurn();
+      // Yield to the event loop, so that the driver sends the prefetch before the caller gets busy.
+      await yieldToEventLoop();
       yield rows;
     }
   } finally {

@@ -12,7 +12,7 @@ export interface MongoAddress {
   redact: (text: string) => string;
 }
 
-/** Quotes nothing: in a URI that does not parse, any part may be a piece of the password. */
+/** The message omits the URI: if it does not parse, any part of it could be the password. */
 export function invalidUri(): Problem {
   return new Problem(
     'invalid_input',

@@ -2,18 +2,23 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Collections } from './collections';
 import { inBackground, inTime } from './deadline';
 
-/** How long the server holds a request when there is no news. Silence past that is a fault. */
+/**
+ * How long MongoDB holds a request when there are no events. Much longer silence means a failure.
+ */
 const AWAIT_MS = 1_000;
 const REOPEN_MS = 500;
 
 export interface Watcher {
   wake: () => void;
-  /** Told once for each stream that worked and then broke. */
+  /** Called once for each change stream that worked and then broke. */
   lost: (error: unknown) => void;
   signal: AbortSignal;
 }
 
-/** Needs no resume point: each new stream wakes the watcher, who reads whatever it missed. */
+/**
+ * Watches the head row. It needs no resume token, because each new stream calls `wake`, and the
+ * watcher then reads whatever it missed.
+ */
 export async function watchHead(
   head: Collections['head'],
   { wake, lost, signal }: Watcher,

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 const LOCK_WAIT_MS = 10_000;
 const LONGEST_PAUSE_MS = 8;
 
-/** Never a boolean, on which libsql ends the process. */
+/** Excludes booleans, because binding one makes libsql crash the process. */
 export type Parameter = string | number | null;
 
 interface Statement {
@@ -16,17 +16,17 @@ export function sqliteCode(error: unknown): string {
 }
 
 /**
- * Text that was selected `AS BLOB`. Read as text, libsql cuts it at a NUL, and ends the process
- * if it is not UTF-8.
+ * Decodes text that was selected `AS BLOB`. If selected as text, libsql would truncate it at a NUL,
+ * and crash the process on invalid UTF-8.
  */
 export function textOf(blob: ArrayBuffer): string {
   return new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(blob);
 }
 
 /**
- * One connection, running one statement at a time. libsql takes a statement's first step on a
- * thread of its own, so a write, a COMMIT's fsync or an aggregate never holds the event loop.
- * Its `run` and `get` would, and are not used.
+ * One connection, running one statement at a time. libsql's `all` runs a statement's first step on
+ * a background thread, so a write, a COMMIT's fsync or an aggregate never blocks the event loop.
+ * Its `run` and `get` do block, so we don't use them.
  */
 export class Connection {
   private readonly database: Database;
@@ -42,7 +42,7 @@ export class Connection {
     await this.enqueue(() => this.database.exec(sql) as Promise<void>);
   }
 
-  /** Rows after the first are stepped on this thread: keep them few, or cheap to find. */
+  /** Rows after the first are fetched on the main thread, so keep them few or cheap to find. */
   query<Row>(sql: string, parameters: readonly Parameter[] = []): Promise<Row[]> {
     return this.enqueue(async () => {
       const statement =
@@ -52,7 +52,10 @@ export class Connection {
     });
   }
 
-  /** The columns of each row of a SELECT, in its order, all gathered off this thread. */
+  /**
+   * Returns a SELECT's rows in order, as arrays. It aggregates them into one JSON value, so that
+   * all the work happens on the background thread.
+   */
   async gather<Row extends unknown[]>(
     columns: string,
     select: string,
@@ -79,7 +82,8 @@ export class Connection {
   }
 
   async close(): Promise<void> {
-    // libsql keeps the file open until its statements are collected, and with it any lock.
+    // Roll back explicitly: libsql keeps the file, and any lock on it, until its statements are
+    // garbage-collected.
     const rolledBack = this.rollBack();
     this.closed = true;
     await rolledBack;
@@ -87,7 +91,7 @@ export class Connection {
     this.database.close();
   }
 
-  /** Fails only when there is no transaction, as after an error on which SQLite ended it. */
+  /** ROLLBACK fails only if no transaction is open, such as when SQLite ended it after an error. */
   private rollBack(): Promise<void> {
     return this.exec('ROLLBACK').catch(() => undefined);
   }
@@ -99,7 +103,10 @@ export class Connection {
     return result;
   }
 
-  /** SQLite's own busy timeout would put one of libsql's few threads to sleep. */
+  /**
+   * Retries while the database is locked. SQLite's busy timeout would block one of libsql's few
+   * threads.
+   */
   private async whenUnlocked<T>(call: () => Promise<T>): Promise<T> {
     const giveUpAt = performance.now() + LOCK_WAIT_MS;
     for (;;) {

@@ -1,10 +1,70 @@
 import { batches } from '../batches';
-import type { DocumentQuery, DocumentRange, StoredDocument } from '../document';
+import type { Document, DocumentQuery, DocumentRange, StoredDocument } from '../document';
 import { gatherDocuments } from '../gather-documents';
 import type { Commit } from '../store';
-import { textOf, type Connection } from './connection';
-import { matching, page, type Select } from './document-search';
+import { textOf, type Connection, type Parameter } from './connection';
 import { rowsByKey, type Sized } from './rows-by-key';
+
+// --- Building queries ---
+
+interface Select {
+  sql: string;
+  parameters: Parameter[];
+}
+
+const LIST = '(SELECT value FROM json_each(?))';
+
+/** Selects `key`, `rank` and `id` of each match once, from the index that suits the query. */
+function matching(query: DocumentQuery, { after, descending }: DocumentRange = {}): Select {
+  const conditions: string[] = [];
+  const parameters: Parameter[] = [];
+  const where = (condition: string, ...values: Parameter[]): void => {
+    conditions.push(condition);
+    parameters.push(...values);
+  };
+
+  where('d.kind = ? AND d.org = ?', query.kind, query.org);
+  const groups = (query.labels ?? []).toSorted((a, b) => a.length - b.length);
+  const leading = query.ids ? undefined : groups.shift();
+  let from = 'documents d INDEXED BY documents_by_rank';
+  if (query.ids) {
+    from = 'documents d INDEXED BY documents_by_id';
+    where(`d.id IN ${LIST}`, JSON.stringify(query.ids));
+  } else if (leading) {
+    from = 'labels d';
+    // With `=`, SQLite knows that the index is already in the order of the listing.
+    if (leading.length === 1) where('d.label = ?', ...leading);
+    else where(`d.label IN ${LIST}`, JSON.stringify(leading));
+  }
+  for (const group of groups) {
+    where(
+      `EXISTS (SELECT 1 FROM labels l WHERE l.kind = d.kind AND l.org = d.org
+        AND l.label IN ${LIST} AND l.rank = d.rank AND l.id = d.id)`,
+      JSON.stringify(group),
+    );
+  }
+  if (query.exceptIds) where(`d.id NOT IN ${LIST}`, JSON.stringify(query.exceptIds));
+  if (query.text !== undefined) {
+    where('(SELECT instr(text, ?) FROM documents WHERE key = d.key) > 0', query.text);
+  }
+  if (after) where(`(d.rank, d.id) ${descending ? '<' : '>'} (?, ?)`, after.rank, after.id);
+
+  const distinct = leading && leading.length > 1 ? 'DISTINCT' : '';
+  const sql = `SELECT ${distinct} d.key, d.rank, d.id FROM ${from} WHERE ${conditions.join(' AND ')}`;
+  return { sql, parameters };
+}
+
+function page(query: DocumentQuery, range: DocumentRange): Select {
+  const { sql, parameters } = matching(query, range);
+  const direction = range.descending ? 'DESC' : 'ASC';
+  return {
+    sql: `${sql} ORDER BY d.rank ${direction}, d.id ${direction}
+      LIMIT CAST(? AS INTEGER) OFFSET CAST(? AS INTEGER)`,
+    parameters: [...parameters, range.limit ?? -1, range.skip ?? 0],
+  };
+}
+
+// --- Writing and reading documents ---
 
 /** The rank stays out of the JSON, where SQLite would round it. */
 const COLUMNS = `rank, revision, CAST(body AS BLOB) AS body,
@@ -59,7 +119,9 @@ export async function insertDocuments(
   }
 }
 
-/** Searches off this thread, then reads what was found. Needs a transaction around it. */
+/**
+ * Finds the matching keys on the background thread, then reads their rows. Call in a transaction.
+ */
 async function* selected(connection: Connection, select: Select): AsyncGenerator<StoredDocument[]> {
   const sizes = await connection.gather<Sized>(
     'found, (SELECT octet_length(body) + octet_length(text) FROM documents WHERE key = found)',
@@ -99,7 +161,8 @@ export async function* streamDocuments(
 ): AsyncGenerator<StoredDocument[]> {
   const wanted = kinds ?? (await connection.gather<[string]>('kind', ALL_KINDS, [])).flat();
   for (const kind of new Set(wanted)) {
-    for (let after: string[] = []; ;) {
+    let after: string[] = [];
+    for (;;) {
       const sql = `SELECT key FROM documents WHERE kind = ?
         ${after.length > 0 ? 'AND (org, id) > (?, ?)' : ''} ORDER BY org, id LIMIT 2000`;
       let last: StoredDocument | undefined;
@@ -111,4 +174,34 @@ export async function* streamDocuments(
       after = [last.org, last.id];
     }
   }
+}
+
+// --- The journal: documents written outside any change ---
+
+const APPEND = `INSERT INTO documents (kind, org, id, rank, revision, labels, text, body)
+  SELECT value ->> 'kind', value ->> 'org', value ->> 'id', value ->> 'rank', 0, value -> 'labels', value ->> 'text', value ->> 'body'
+  FROM json_each(?) WHERE true ON CONFLICT DO NOTHING`;
+
+export async function appendDocuments(
+  connection: Connection,
+  entries: readonly Document[],
+): Promise<void> {
+  await connection.query(APPEND, [JSON.stringify(entries)]);
+}
+
+export async function pruneDocuments(
+  connection: Connection,
+  kind: string,
+  org: string,
+  rank: number,
+  limit: number,
+): Promise<number> {
+  const old =
+    'SELECT key FROM documents WHERE kind = ? AND org = ? AND rank < ? LIMIT CAST(? AS INTEGER)';
+  const keys = (await connection.gather<[number]>('key', old, [kind, org, rank, limit])).flat();
+  if (keys.length === 0) return 0;
+  await connection.query('DELETE FROM documents WHERE key IN (SELECT value FROM json_each(?))', [
+    JSON.stringify(keys),
+  ]);
+  return keys.length;
 }

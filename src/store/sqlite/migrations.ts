@@ -1,6 +1,9 @@
 import type { Migration } from '../database';
 
-/** Each step is SQL, and runs in one transaction with the record of its format. */
+/**
+ * Each step is SQL, and runs in the same transaction that records the new format. The table `turn`
+ * holds the write lease.
+ */
 export const MIGRATIONS: readonly Migration<string>[] = [
   {
     up: `
@@ -55,7 +58,7 @@ export const MIGRATIONS: readonly Migration<string>[] = [
     down: `
       DROP TABLE turn; DROP TABLE change_orgs; DROP TABLE change_parts; DROP TABLE changes;
       DROP TABLE documents; DROP TABLE labels; DROP TABLE rules; DROP TABLE store;`,
-    atStake: 'SELECT 1 FROM changes UNION ALL SELECT 1 FROM rules LIMIT 1',
+    dataAtRisk: 'SELECT 1 FROM changes UNION ALL SELECT 1 FROM rules LIMIT 1',
   },
   // A guest's share names its partner. Going down loses nothing, since the history has it too.
   {

@@ -3,7 +3,7 @@ import { access, chmod, mkdir } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { Problem } from '../../core/errors';
 import type { Database, Move } from '../database';
-import { NO_STORE, notWhole, type StoreState } from '../format';
+import { NO_STORE, unfinishedWork, type StoreState } from '../format';
 import { systemReason } from '../system-reason';
 import type { Connection } from './connection';
 import { failure } from './failure';
@@ -37,7 +37,9 @@ export function sqliteDatabase(dataDir: string): Database<string> {
   const file = join(folder, DATABASE_FILE);
   const description = `SQLite in ${file}`;
   const pool = new Pool(file, 1);
-  /** Apart, so that a move can ask while it holds the lock. */
+  /**
+   * A separate connection, so that a migration can run its checks while it holds the write lock.
+   */
   const reader = new Pool(file, 1);
 
   const stateIn = (connection: Connection): Promise<StoreState> =>
@@ -50,7 +52,7 @@ export function sqliteDatabase(dataDir: string): Database<string> {
   async function move(connection: Connection, { from, to, step, confirm }: Move<string>) {
     const { format, unfinished } = await stateOn(connection, description);
     if (format !== from) return;
-    if (to < from && unfinished) throw notWhole(description, unfinished);
+    if (to < from && unfinished) throw unfinishedWork(description, unfinished);
     await confirm();
     await connection.exec(step);
     await connection.exec(`PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${to}`);
@@ -61,7 +63,7 @@ export function sqliteDatabase(dataDir: string): Database<string> {
     migrations: MIGRATIONS,
     // Opening a file would create it.
     state: async () => ((await exists(file)) ? reader.use(stateIn) : NO_STORE),
-    finds: async (sql) => (await reader.use((connection) => connection.query(sql))).length > 0,
+    hasRows: async (sql) => (await reader.use((connection) => connection.query(sql))).length > 0,
     move: (wanted) =>
       pool.use((connection) => connection.transaction('IMMEDIATE', () => move(connection, wanted))),
 

@@ -1,10 +1,12 @@
 import { Connection } from './connection';
 
-/** Per connection, so they are set on each. macOS flushes to the disk only with `fullfsync`. */
+/** These apply per connection. macOS needs `fullfsync` to really flush to disk. */
 const SETTINGS = `PRAGMA fullfsync = ON;
   PRAGMA cache_size = -16000; PRAGMA journal_size_limit = 67108864`;
 
-/** Lends each connection to one caller at a time, in order of asking, opening them as needed. */
+/**
+ * Lends each connection to one caller at a time, first come first served, opening them as needed.
+ */
 export class Pool {
   private readonly opened = new Set<Connection>();
   private readonly idle: Connection[] = [];
@@ -13,13 +15,13 @@ export class Pool {
 
   constructor(
     private readonly file: string,
-    private vacancies: number,
+    private freeSlots: number,
     /** With `NORMAL`, a power cut may lose the last commits made through this pool. */
     private readonly synchronous: 'FULL' | 'NORMAL' = 'FULL',
   ) {}
 
   async use<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
-    if (this.vacancies > 0) this.vacancies--;
+    if (this.freeSlots > 0) this.freeSlots--;
     else await new Promise<void>((resolve) => this.waiting.push(resolve));
     let connection: Connection | undefined;
     try {
@@ -30,7 +32,7 @@ export class Pool {
       if (connection) this.idle.push(connection);
       const next = this.waiting.shift();
       if (next) next();
-      else this.vacancies++;
+      else this.freeSlots++;
     }
   }
 

@@ -1,8 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { SOURCE } from '../../policy/rule';
-import { overtaken } from '../backup/overtaken';
 import { recordOf } from '../change-record';
-import type { Batch, Restoration } from '../database';
+import { restoreConflict, type Batch, type Restoration } from '../database';
 import type { Connection } from './connection';
 import { insertDocuments } from './documents';
 import { writeRecord } from './history';
@@ -10,6 +9,7 @@ import type { Pool } from './pool';
 import { writeRules } from './rules';
 import { stateOn } from './state';
 
+/** The tables that a restore empties. `turn` holds the write lease. */
 const TABLES = ['rules', 'labels', 'documents', 'changes', 'change_parts', 'change_orgs', 'turn'];
 
 async function writeBatch(connection: Connection, batch: Batch): Promise<void> {
@@ -25,10 +25,10 @@ export function restorationOn(pool: Pool, description: string, identity: string)
     pool.use(async (connection) => {
       await connection.transaction('IMMEDIATE', () => work(connection));
     });
-  const whileOurs: typeof locked = (work) =>
+  const whileOwner: typeof locked = (work) =>
     locked(async (connection) => {
       const state = await stateOn(connection, description);
-      if (state.identity !== identity) throw overtaken(description);
+      if (state.identity !== identity) throw restoreConflict(description);
       await work(connection);
     });
 
@@ -40,12 +40,12 @@ export function restorationOn(pool: Pool, description: string, identity: string)
     begin: (seen) =>
       locked(async (connection) => {
         const state = await stateOn(connection, description);
-        if (!isDeepStrictEqual(state, seen)) throw overtaken(description);
+        if (!isDeepStrictEqual(state, seen)) throw restoreConflict(description);
         await connection.query('UPDATE store SET identity = ?, restoring = 1', [identity]);
         for (const table of TABLES) await connection.query(`DELETE FROM ${table}`);
       }),
-    write: (batch) => whileOurs((connection) => writeBatch(connection, batch)),
-    // The revision is that of the last change.
-    finish: () => whileOurs((connection) => connection.query('UPDATE store SET restoring = 0')),
+    write: (batch) => whileOwner((connection) => writeBatch(connection, batch)),
+    // There is no revision to set: SQLite's head is the last row of `changes`.
+    finish: () => whileOwner((connection) => connection.query('UPDATE store SET restoring = 0')),
   };
 }

@@ -4,7 +4,7 @@ import type { Connection } from './connection';
 /** A row's rowid and its size in bytes. */
 export type Sized = [key: number, size: number];
 
-/** Reads rows in the order given, no more at a time than can be copied without a noticeable pause. */
+/** Reads rows in the order given, in batches small enough not to stall the event loop. */
 export async function* rowsByKey<Row>(
   connection: Connection,
   table: string,

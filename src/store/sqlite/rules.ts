@@ -36,7 +36,8 @@ export async function writeRules(connection: Connection, { removed, added }: Del
 }
 
 export async function* streamRules(connection: Connection): AsyncGenerator<Sourced[]> {
-  for (let after: string[] = []; ;) {
+  let after: string[] = [];
+  for (;;) {
     const rows = await connection.gather<string[]>(
       `${KEY}, ${EXTRAS}`,
       `SELECT * FROM rules ${after.length > 0 ? AFTER_KEY : ''} ORDER BY ${KEY} LIMIT ${PAGE}`,

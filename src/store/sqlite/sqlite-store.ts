@@ -3,15 +3,20 @@ import type { Change, RevisionQuery } from '../change';
 import { readChanges, recordOf, streamChanges } from '../change-record';
 import type { DocumentQuery, DocumentRange, StoredDocument } from '../document';
 import { headOf, StoreReplaced, type StoreState } from '../format';
-import { reporting } from '../reporting';
-import { answerable, requireStorable } from '../storable';
+import { mapErrors } from '../map-errors';
+import { normalizeQuery, requireStorable } from '../storable';
 import type { Commit, Journal, Snapshot, Store, WriteLease } from '../store';
 import type { Connection } from './connection';
-import { countDocuments, findDocuments, streamDocuments, writeDocuments } from './documents';
+import {
+  appendDocuments,
+  countDocuments,
+  findDocuments,
+  pruneDocuments,
+  streamDocuments,
+  writeDocuments,
+} from './documents';
 import { failure } from './failure';
-import { findRevisions } from './find-revisions';
-import { historyOn, writeRecord } from './history';
-import { appendDocuments, pruneDocuments } from './journal';
+import { findRevisions, historyOn, writeRecord } from './history';
 import { Pool } from './pool';
 import { streamRules, writeRules } from './rules';
 import { stateOfOpened } from './state';
@@ -29,11 +34,11 @@ export class SqliteStore implements Store {
   private readonly writer: Pool;
   private readonly leaseWriter: Pool;
   private readonly readers: Pool;
-  /** Apart from the readers, because a snapshot keeps its connection for as long as it likes. */
+  /** Separate from `readers`, because a snapshot may hold its connection for a long time. */
   private readonly snapshots: Pool;
   private readonly inode: bigint | undefined;
   private readonly polls = new Set<NodeJS.Timeout>();
-  /** The newest revision that this store committed, of which its watchers need not hear. */
+  /** The newest revision that this instance committed. Watchers are not woken for it. */
   private ownRevision: number | undefined;
 
   constructor(
@@ -98,13 +103,13 @@ export class SqliteStore implements Store {
   }
 
   async findDocuments(query: DocumentQuery, range: DocumentRange = {}): Promise<StoredDocument[]> {
-    const asked = answerable(query);
+    const asked = normalizeQuery(query);
     if (!asked) return [];
     return this.using(this.readers, (connection) => findDocuments(connection, asked, range));
   }
 
   async countDocuments(query: DocumentQuery): Promise<number> {
-    const asked = answerable(query);
+    const asked = normalizeQuery(query);
     return asked ? this.using(this.readers, (connection) => countDocuments(connection, asked)) : 0;
   }
 
@@ -114,11 +119,12 @@ export class SqliteStore implements Store {
         const revision = await this.headOn(connection);
         const reading = read({
           revision,
-          rules: () => this.reporting(streamRules(connection)),
-          documents: (kinds) => this.reporting(streamDocuments(connection, kinds)),
-          changes: () => this.reporting(streamChanges(historyOn(connection), revision)),
+          rules: () => this.mapErrors(streamRules(connection)),
+          documents: (kinds) => this.mapErrors(streamDocuments(connection, kinds)),
+          changes: () => this.mapErrors(streamChanges(historyOn(connection), revision)),
         });
-        // Handed out settled, so that the reader's own errors are not reported as the store's.
+        // Wait for `read`, but return its promise wrapped, so that `using` does not report the
+        // caller's own errors as store failures.
         await Promise.allSettled([reading]);
         return { reading };
       }),
@@ -161,7 +167,8 @@ export class SqliteStore implements Store {
 
   private async using<T>(pool: Pool, work: (connection: Connection) => Promise<T>): Promise<T> {
     try {
-      // Open connections would go on with a deleted file, and a new one would create it again.
+      // If the file was deleted or replaced, open connections would keep using the old one, and a
+      // new connection would recreate it.
       if (inodeOf(this.file) !== this.inode) throw new StoreReplaced(this.description);
       return await pool.use(work);
     } catch (error) {
@@ -169,7 +176,7 @@ export class SqliteStore implements Store {
     }
   }
 
-  private reporting<T>(stream: AsyncIterable<T>): AsyncIterable<T> {
-    return reporting(stream, (error) => failure(this.description, error));
+  private mapErrors<T>(stream: AsyncIterable<T>): AsyncIterable<T> {
+    return mapErrors(stream, (error) => failure(this.description, error));
   }
 }

@@ -46,7 +46,7 @@ export async function stateOn(connection: Connection, description: string): Prom
   return stateIn(row);
 }
 
-/** As `stateOn`, for a store that was in order when opened. It saves two of a write's queries. */
+/** A faster `stateOn` for a store that was valid when opened. It saves two queries per write. */
 export async function stateOfOpened(
   connection: Connection,
   description: string,

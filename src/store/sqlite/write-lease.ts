@@ -6,6 +6,9 @@ type Lend = <T>(work: (connection: Connection) => Promise<T>) => Promise<T>;
 /** Processes that share the file share a machine, and so a clock. */
 const NOW = "unixepoch('subsec') * 1000";
 
+/**
+ * The write lease is the single row of the table `turn`, whose name is part of the stored format.
+ */
 export function writeLeaseOn(reading: Lend, writing: Lend): WriteLease {
   return {
     async isTaken() {

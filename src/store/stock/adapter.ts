@@ -5,10 +5,13 @@ import { messageOf, Problem } from '../../core/errors';
 import { CALL_MS, inTime } from '../mongo/deadline';
 import { addressOf, invalidUri } from '../mongo/uri';
 
-/** The adapter reads a collection in one call, so only silence can tell that the server is stuck. */
+/**
+ * The adapter reads a whole collection in one call, so only a socket timeout can detect a stuck
+ * server.
+ */
 const SILENT_SOCKET_MS = 30_000;
 
-/** For a client that only reads, and sees nothing that a failover could take back. */
+/** Options for a read-only client. Majority reads see nothing that a failover could roll back. */
 export const READER_OPTIONS = {
   appName: 'hasaccess reader',
   readPreference: 'primary',
@@ -24,7 +27,7 @@ export interface CasbinCollection {
   collection: string;
 }
 
-/** Stands between the adapter and each document, which `load` puts into the model. */
+/** Intercepts each row that the adapter reads. Calling `load` adds the row to the model. */
 export type RowWatcher = (row: { _id: unknown; ptype?: unknown }, load: () => void) => void;
 
 function watchRows(adapter: MongoAdapter, watcher: RowWatcher): void {

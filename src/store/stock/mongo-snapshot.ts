@@ -16,7 +16,7 @@ import { stream } from '../mongo/stream';
 import { addressOf, invalidUri, type MongoAddress } from '../mongo/uri';
 import { linesIn, loadThroughAdapter, READER_OPTIONS } from './adapter';
 import { replay } from './replay';
-import { requireStore, sortRow, type StoreSnapshot } from './store-snapshot';
+import { requireStore, collectRow, type StoreSnapshot } from './store-snapshot';
 
 const CONNECT_MS = 9_000;
 
@@ -32,7 +32,7 @@ async function readRows(collections: Collections, within: Within): Promise<Rows>
   const found: Rows = { revision, pastHead, rows: [], unreadable: [], unreadableIds: [] };
   for await (const batch of stream(collections.rules.find({}, within))) {
     for (const row of batch) {
-      if (!sortRow(found, () => ruleOfRow(row))) found.unreadableIds.push(row._id);
+      if (!collectRow(found, () => ruleOfRow(row))) found.unreadableIds.push(row._id);
     }
   }
   return found;
@@ -68,7 +68,8 @@ async function read(
   const collection = collections.rules.collectionName;
   await loadThroughAdapter({ uri, database, collection }, model, unreadableIds);
 
-  // The adapter cannot join a snapshot, so the rules written since are put back as they were.
+  // The adapter cannot read from our snapshot, so rules changed since then are reset to their state
+  // in it.
   const history = historyIn(collections, {});
   const head = headOf(description, opened, await inTime(stateIn(collections)));
   const touched = await keysTouched(history, found.revision, head);
@@ -77,7 +78,7 @@ async function read(
     .filter((line) => !touched.has(line.join(SEPARATOR)))
     .concat(found.rows.filter((rule) => touched.has(ruleKey(rule))).map(casbinValues));
 
-  // Records never change, so a long history is not held to a snapshot's five minutes.
+  // Change records are immutable, so read them outside the snapshot and its five-minute limit.
   const replayed = await replay(history, found.revision);
   return { description, ...found, stockLines, history: { ...replayed, pastHead } };
 }

@@ -11,24 +11,28 @@ export interface Gap {
 }
 
 export interface Replay {
-  /** What the changes add up to, by `ruleKey`. */
+  /** The rules that result from applying the changes, by `ruleKey`. */
   rules: Map<string, Sourced>;
   gaps: Gap[];
-  /** The first revision that has a record although the head has not reached it. */
+  /** The first recorded revision that is newer than the head. A healthy store has none. */
   pastHead: number | undefined;
 }
 
-function isSound(rule: Sourced): boolean {
+function isValidRule(rule: Sourced): boolean {
   const read = ruleFromValues(casbinValues(rule), expiryOf(rule));
   return !('message' in read) && typeof rule.source === 'string';
 }
 
-/** Nothing when any of the records is damaged. A store that is out of reach still throws. */
-async function soundChanges(history: History, after: number, limit: number): Promise<Change[]> {
+/**
+ * Returns no changes if any record in the range is damaged. Still throws if the store is
+ * unreachable.
+ */
+async function validChanges(history: History, after: number, limit: number): Promise<Change[]> {
   try {
     const changes = await readChanges(history, after, limit);
-    const sound = ({ added, removed }: Change) => added.every(isSound) && removed.every(isSound);
-    return changes.every(sound) ? changes : [];
+    const isValid = ({ added, removed }: Change) =>
+      added.every(isValidRule) && removed.every(isValidRule);
+    return changes.every(isValid) ? changes : [];
   } catch (error) {
     // Valid JSON of the wrong shape fails as a type error.
     if (isProblem(error, 'internal') || error instanceof TypeError) return [];
@@ -36,12 +40,17 @@ async function soundChanges(history: History, after: number, limit: number): Pro
   }
 }
 
-/** Adds up the changes as far as `head`, stepping over those that cannot be read. */
+/**
+ * Applies the changes up to `head`, skipping those that cannot be read. After a damaged batch it
+ * reads one change at a time to find the gap, then doubles the batch size again.
+ */
 export async function replay(history: History, head: number): Promise<Omit<Replay, 'pastHead'>> {
   const rules = new Map<string, Sourced>();
   const gaps: Gap[] = [];
-  for (let done = 0, limit = CHANGES_PER_READ; done < head;) {
-    const changes = await soundChanges(history, done, Math.min(limit, head - done));
+  let done = 0;
+  let limit = CHANGES_PER_READ;
+  while (done < head) {
+    const changes = await validChanges(history, done, Math.min(limit, head - done));
     for (const { removed, added } of changes) {
       for (const rule of removed) rules.delete(ruleKey(rule));
       for (const rule of added) rules.set(ruleKey(rule), rule);

@@ -9,7 +9,7 @@ import { historyOn } from '../sqlite/history';
 import { DATABASE_FILE } from '../sqlite/open';
 import { stateOn } from '../sqlite/state';
 import { replay } from './replay';
-import { noStore, requireStore, sortRow, type StoreSnapshot } from './store-snapshot';
+import { noStore, requireStore, collectRow, type StoreSnapshot } from './store-snapshot';
 
 const PAGE = 50_000;
 const CELLS = ROW_COLUMNS.map((name) => `coalesce(${name}, '')`);
@@ -21,7 +21,7 @@ async function read(connection: Connection, description: string): Promise<StoreS
   for (let offset = 0, more = true; more; offset += PAGE) {
     const select = `SELECT * FROM rules ORDER BY ${RULE_COLUMNS.join()} LIMIT ${PAGE} OFFSET ${offset}`;
     const page = await connection.gather<string[]>(CELLS.join(), select, []);
-    for (const row of page) sortRow(found, () => ruleFromRow(row, row));
+    for (const row of page) collectRow(found, () => ruleFromRow(row, row));
     more = page.length === PAGE;
   }
   const history = { ...(await replay(historyOn(connection), revision)), pastHead: undefined };

@@ -3,13 +3,15 @@ import type { Sourced } from '../../policy/rule';
 import { requireUsable, type StoreState } from '../format';
 import type { Replay } from './replay';
 
-/** What a store holds at one revision, read three ways. */
+/**
+ * A store at one revision, read three ways: by us, by stock Casbin, and by replaying its history.
+ */
 export interface StoreSnapshot {
   description: string;
   revision: number;
   /** The rows that we can read. One that was copied by hand is here twice. */
   rows: Sourced[];
-  /** A sentence for each row that we cannot. */
+  /** An error message for each row that we cannot read. */
   unreadable: string[];
   /** The readable rows as stock Casbin has them, policy type first, with names decoded. */
   stockLines: string[][];
@@ -26,8 +28,8 @@ export function requireStore(description: string, state: StoreState): StoreState
   return state;
 }
 
-/** Files a row as readable or not, and says which. */
-export function sortRow(
+/** Adds a row to `rows`, or its error to `unreadable`. Returns whether it was readable. */
+export function collectRow(
   into: Pick<StoreSnapshot, 'rows' | 'unreadable'>,
   read: () => Sourced,
 ): boolean {

@@ -37,13 +37,16 @@ function unsafeRenamings({ permissions }: OldPolicy, naming: Naming): Validation
   });
 }
 
-/** Our rules for the old ones. Throws `Findings` with every rule that cannot keep its meaning. */
+/** Converts the old rules. Throws `Findings` listing every rule whose meaning would change. */
 export function convert(policy: OldPolicy, naming: Naming): Rule[] {
   const { permissions, memberships } = policy;
   const paths = new Map<Rule, string>();
   const keys = new Set<string>();
   function add(path: string, rule: Rule): void {
-    if (keys.size < keys.add(ruleKey(rule)).size) paths.set(rule, path);
+    const key = ruleKey(rule);
+    if (keys.has(key)) return;
+    keys.add(key);
+    paths.set(rule, path);
   }
   function join(path: string, subject: string, role: string, domain: string): void {
     add(path, {
@@ -54,10 +57,12 @@ export function convert(policy: OldPolicy, naming: Naming): Rule[] {
     });
   }
 
-  // Casbin cannot tell a user from a role of the same name, so that name may well be a person's.
+  // Casbin cannot tell a user from a role of the same name, so give such a user the role.
   const rows = [...permissions, ...memberships];
-  for (const { path, subject, domain } of naming.options.roleUsers ? rows : []) {
-    if (naming.roles.has(subject)) join(path, userSubject(subject), subject, domain);
+  if (naming.options.roleUsers) {
+    for (const { path, subject, domain } of rows) {
+      if (naming.roles.has(subject)) join(path, userSubject(subject), subject, domain);
+    }
   }
   for (const { path, subject, role, domain } of memberships) {
     join(path, naming.subject(subject), role, domain);

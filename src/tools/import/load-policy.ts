@@ -1,28 +1,31 @@
 import { Helper } from 'casbin';
-import { invalidInput } from '../../core/errors';
-import { couldBeRule } from '../../policy/files/csv-title';
+import { invalidInput, Problem } from '../../core/errors';
+import { couldBeRule } from '../../policy/files/read-csv';
 import { decodeText } from '../../policy/files/decode';
 import { errorIn, shown } from '../../policy/files/parsed-file';
-import { readBytes } from '../../policy/files/read-text';
+import { readBytes, readText } from '../../policy/files/read-text';
 import { addressOf } from '../../store/mongo/uri';
 import type { CasbinCollection } from '../../store/stock/adapter';
-import type { OldModel } from './old-model';
+import { readOldModel, type OldModel } from './old-model';
 import { OldPolicy } from './old-policy';
 
 const NO_CONTENT = /^([\s,;"]*$|\s*#)/;
 const HEADER = /^\W*p_?type\b/i;
-/** Our decoder ends a line at these. Casbin does not, so what follows one was never a rule. */
+/**
+ * Our decoder treats these as line ends but Casbin does not, so the text after one was never a
+ * rule.
+ */
 const STRAY_LINE_END = /[\r\u0085][^\S\n]*\S/;
 
 /** Where casbin-mongodb-adapter keeps its rules unless it is told otherwise. */
 const ADAPTER_DEFAULTS = { database: 'casbindb', collection: 'casbin' };
 
-function passedOver(text: string, { hasRoles }: OldModel): string {
+function skippedByCasbin(text: string, { hasRoles }: OldModel): string {
   return `Casbin passes over ${shown(text)}: a rule of this model starts with ${hasRoles ? '"p," or "g,"' : '"p,"'}; correct it or remove it`;
 }
 
-/** Each line goes through Casbin's own reader, since only what that read was ever in force. */
-export async function loadFile(model: OldModel, file: string): Promise<OldPolicy> {
+/** Parses each line with Casbin's own reader, since only what Casbin read was ever enforced. */
+async function loadFile(model: OldModel, file: string): Promise<OldPolicy> {
   const bytes = await readBytes(file);
   const text = decodeText(bytes);
   if (typeof text !== 'string') throw invalidInput([errorIn(file, text)]);
@@ -44,16 +47,20 @@ export async function loadFile(model: OldModel, file: string): Promise<OldPolicy
     if (NO_CONTENT.test(line)) continue;
     if (policy.take(path, () => Helper.loadPolicyLine(line, model.casbin))) continue;
     if (couldBeRule(line) && !HEADER.test(line)) {
-      policy.errors.push({ path, message: passedOver(line.trim(), model) });
+      policy.errors.push({ path, message: skippedByCasbin(line.trim(), model) });
     } else policy.notes.push({ path, message: 'left out: it is not a rule' });
   }
   return policy;
 }
 
-export function collectionAt(
-  uri: string,
-  names: { database?: string; collection?: string },
-): CasbinCollection {
+/** A collection of casbin-mongodb-adapter. Missing names come from the URI or the defaults. */
+interface MongoSource {
+  uri: string;
+  database?: string | undefined;
+  collection?: string | undefined;
+}
+
+function collectionAt({ uri, ...names }: MongoSource): CasbinCollection {
   const inUri = addressOf(uri).database;
   const { database, collection } = ADAPTER_DEFAULTS;
   return {
@@ -63,16 +70,31 @@ export function collectionAt(
   };
 }
 
-export async function loadCollection(
-  model: OldModel,
-  source: CasbinCollection,
-): Promise<OldPolicy> {
+async function loadCollection(model: OldModel, source: CasbinCollection): Promise<OldPolicy> {
   const { loadThroughAdapter } = await import('../../store/stock/adapter.js');
   const policy = new OldPolicy(model);
   await loadThroughAdapter(source, model.casbin, [], ({ _id, ptype }, load) => {
     const path = `${source.database}.${source.collection}, _id ${JSON.stringify(_id)}`;
     if (policy.take(path, load)) return;
-    policy.errors.push({ path, message: passedOver(`ptype ${String(ptype)}`, model) });
+    policy.errors.push({ path, message: skippedByCasbin(`ptype ${String(ptype)}`, model) });
   });
   return policy;
+}
+
+function requireRules(policy: OldPolicy, where: string): OldPolicy {
+  const { permissions, memberships, errors } = policy;
+  if (permissions.length + memberships.length + errors.length > 0) return policy;
+  throw new Problem('not_found', `There are no rules to import in ${where}.`);
+}
+
+/** Reads a Casbin deployment: its model, and its policy from a CSV file or from MongoDB. */
+export async function loadOldPolicy(
+  modelFile: string,
+  source: { file: string } | MongoSource,
+): Promise<OldPolicy> {
+  const model = readOldModel(modelFile, await readText(modelFile));
+  if ('file' in source) return requireRules(await loadFile(model, source.file), source.file);
+  const stored = collectionAt(source);
+  const policy = await loadCollection(model, stored);
+  return requireRules(policy, `${stored.database}.${stored.collection}`);
 }

@@ -1,7 +1,7 @@
 import type { Question } from '../../engine/engine';
 import type { Rule } from '../../policy/rule';
 import { nameIn, roleSubject, userSubject } from '../../policy/subject';
-import type { OldQuestion } from './fields';
+import type { OldQuestion } from './old-model';
 import type { OldPolicy } from './old-policy';
 
 export interface NamingOptions {
@@ -14,7 +14,7 @@ export interface NamingOptions {
   roleUsers: boolean;
 }
 
-/** A new name for each of the names that is reserved. */
+/** Picks an unused replacement for each name that is reserved. */
 function renaming(names: ReadonlySet<string>, reserved: readonly string[]): Map<string, string> {
   const renamed = new Map<string, string>();
   for (const name of reserved.filter((each) => names.has(each))) {
@@ -25,7 +25,7 @@ function renaming(names: ReadonlySet<string>, reserved: readonly string[]): Map<
   return renamed;
 }
 
-/** How the old names become ours. */
+/** Maps the old policy's names to our subjects, orgs and actions. */
 export class Naming {
   readonly roles: ReadonlySet<string>;
   readonly renamedRoles: ReadonlyMap<string, string>;

@@ -1,10 +1,9 @@
 import { messageOf, type ValidationError } from '../../core/errors';
-import { isNull, warningAbout, warningAboutLast } from '../../policy/files/csv-doubts';
+import { isNull, ambiguityOf, trailingAmbiguityOf } from '../../policy/files/ambiguous-names';
 import { shown } from '../../policy/files/parsed-file';
-import type { OldQuestion } from './fields';
-import type { OldModel } from './old-model';
+import type { OldModel, OldQuestion } from './old-model';
 
-/** `path` is its `FILE:LINE`, or its document. */
+/** `path` is the rule's `FILE:LINE`, or identifies its MongoDB document. */
 export type OldPermission = OldQuestion & { path: string; effect: 'allow' | 'deny' };
 
 export interface OldMembership {
@@ -23,7 +22,10 @@ export class OldPolicy {
 
   constructor(readonly model: OldModel) {}
 
-  /** Runs one of Casbin's loaders on a row and keeps what it adds. False if it passed the row over. */
+  /**
+   * Runs one of Casbin's loaders on a row and records what it adds. False if Casbin skipped the
+   * row.
+   */
   take(path: string, load: () => void): boolean {
     const [p = [], g = []] = ['p', 'g'].map(
       (key) => this.model.casbin.model.get(key)?.get(key)?.policy,
@@ -41,7 +43,7 @@ export class OldPolicy {
     return (permission ?? membership) !== undefined;
   }
 
-  /** The values by field, unless one is missing or left over. */
+  /** The values by field name. Records an error instead if there are too few or too many. */
   private named(
     path: string,
     fields: readonly string[],
@@ -58,7 +60,7 @@ export class OldPolicy {
     }
     for (const [at, value] of values.slice(0, fields.length).entries()) {
       const warning =
-        warningAbout(value, false) ?? (at === fields.length - 1 && warningAboutLast(value));
+        ambiguityOf(value, false) ?? (at === fields.length - 1 && trailingAmbiguityOf(value));
       if (!warning) continue;
       this.notes.push({
         path,

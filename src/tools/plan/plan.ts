@@ -23,7 +23,7 @@ export function isEmpty({ added, removed }: Plan): boolean {
   return added + removed === 0;
 }
 
-/** A value as text in which the order of its lists and keys does not show. */
+/** Serializes a value so that the order of list items and keys makes no difference. */
 function canonical(value: unknown): string {
   if (typeof value !== 'object' || value === null) return JSON.stringify(value ?? null);
   const parts = Array.isArray(value)
@@ -32,7 +32,7 @@ function canonical(value: unknown): string {
   return `(${parts.sort().join()})`;
 }
 
-/** Whether two plans do the same to the same people, at whatever revision. */
+/** Whether two plans change the same rules and the same access, ignoring their revisions. */
 export function isSamePlan(a: Plan, b: Plan): boolean {
   const [first, second] = [a, b].map(({ source, rules, access }) =>
     canonical({ source, rules, access }),
@@ -42,7 +42,10 @@ export function isSamePlan(a: Plan, b: Plan): boolean {
 
 const ATTEMPTS = 10;
 
-/** Makes exactly the planned change and gives its revision. Other writes may come between, if they leave the plan the same. */
+/**
+ * Applies the plan and returns the new revision. If another write gets in first, it plans again,
+ * and goes on only if the plan is unchanged.
+ */
 export async function applyPlan(
   client: Client,
   change: SourceChange,

@@ -1,15 +1,20 @@
 import { subjectOf } from '../../engine/decision';
 import type { Question } from '../../engine/engine';
 import { shown } from '../../policy/files/parsed-file';
-import { looseForm, namesIn } from '../../policy/lint/doubtful-names';
+import { looseForm, namesIn } from '../../policy/lint/suspicious-names';
 import { ANY, SEPARATOR, type Rule } from '../../policy/rule';
 
-/** Finds a test's names that the rules spell otherwise. Such a test is denied whatever they say. */
+/**
+ * Finds names in a test that the rules spell differently. Such a name matches no rule, so a test
+ * that expects a deny could pass for the wrong reason.
+ */
 export function misspellingsAgainst(rules: readonly Rule[]): (question: Question) => string[] {
   const exact = new Set<string>();
   const spellings = new Map<string, string>();
   for (const [kind, name] of rules.flatMap(namesIn)) {
-    if (exact.size === exact.add(kind + SEPARATOR + name).size) continue;
+    const key = kind + SEPARATOR + name;
+    if (exact.has(key)) continue;
+    exact.add(key);
     spellings.set(kind + SEPARATOR + looseForm(name), name);
   }
   return ({ user, org, type, id = ANY, action }) =>

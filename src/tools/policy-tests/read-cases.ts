@@ -77,7 +77,7 @@ function casesIn(file: string, text: string, errors: ValidationError[]): TestCas
   });
 }
 
-/** The cases of some test files. Any mistake in them ends the command, with all the others. */
+/** Reads the cases in some test files. Throws `Findings` with the errors of all the files. */
 export async function readCases(files: readonly string[]): Promise<TestCase[]> {
   const errors: ValidationError[] = [];
   const cases: TestCase[][] = [];

@@ -106,3 +106,8 @@ export async function runCases(
     ),
   };
 }
+
+export function whyFailed({ expect, reason, decided_by: by }: TestResult): string {
+  if (!by) return `expected ${expect}, but no rule allows it`;
+  return `expected ${expect}, but it is ${reason} by ${by.rule} (${by.path}), through ${by.via.join(' > ')}`;
+}

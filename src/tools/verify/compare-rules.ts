@@ -42,13 +42,19 @@ function nearKeys(rule: Sourced): string[] {
   return values.slice(1).map((_, index) => values.with(index + 1, '').join(SEPARATOR));
 }
 
-/** A row that is one value away from a rule that is missing counts as that rule, edited. */
+/**
+ * Reports unexpected rows and missing rules. A row that differs from a missing rule in one value is
+ * reported as an edit of that rule.
+ */
 function pairUp(extra: readonly Sourced[], missing: Set<Sourced>): Difference[] {
   const near = new Map([...missing].flatMap((rule) => nearKeys(rule).map((key) => [key, rule])));
   const differences = extra.map((stored): Difference => {
     const candidates = nearKeys(stored).map((key) => near.get(key));
     const recorded = candidates.findLast((rule) => rule !== undefined && missing.has(rule));
-    if (recorded && missing.delete(recorded)) return edited(recorded, stored);
+    if (recorded) {
+      missing.delete(recorded);
+      return edited(recorded, stored);
+    }
     return { kind: 'added_row', message: `No change added the row ${name(stored)}.`, stored };
   });
   for (const recorded of missing) {

@@ -11,7 +11,7 @@ export interface Difference {
     | 'duplicate_row'
     | 'stock_reading'
     | 'decision';
-  /** One sentence that names it. */
+  /** A one-sentence description. */
   message: string;
   /** The rule as its row has it. */
   stored?: Sourced;

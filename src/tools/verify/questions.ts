@@ -6,11 +6,13 @@ import { isContainerType } from '../../policy/containers';
 import { ANY, OWN, SEPARATOR, type Permission, type Rule } from '../../policy/rule';
 import { nameIn, STANDING } from '../../policy/subject';
 
-/** Stands in where a rule has `*`, and makes a near miss of any name. */
+/**
+ * A name that no rule is expected to use. It fills in for `*`, and replaces a name in a near miss.
+ */
 const UNNAMED = 'unnamed';
 
-/** Items filed under compound keys, from which one is drawn at random. */
-class Lots<T> {
+/** Lists of items by compound key, from which one item can be drawn at random. */
+class RandomPicker<T> {
   private readonly lists = new Map<string, T[]>();
 
   add(key: readonly string[], item: T): void {
@@ -40,16 +42,23 @@ function follow<T>(
   return undefined;
 }
 
-/** Makes up questions on which a rule bears. Nearly all random ones would match no rule at all. */
+/**
+ * Generates questions that a given rule affects. Purely random ones would almost never match a
+ * rule.
+ */
 export class Questions {
-  /** By org and subject, those who may stand for it: a group's members, a container's readers. */
-  private readonly below = new Lots<string>();
-  private readonly above = new Lots<string>();
-  private readonly orgsOfGroup = new Lots<string>();
-  private readonly bySubject = new Lots<Permission>();
-  private readonly byAction = new Lots<Permission>();
-  private readonly included = new Lots<string>();
-  private readonly including = new Lots<string>();
+  /**
+   * By org and subject, the subjects that inherit from it: a group's members, a container's
+   * readers.
+   */
+  private readonly below = new RandomPicker<string>();
+  /** By org and subject, the groups that it belongs to. */
+  private readonly above = new RandomPicker<string>();
+  private readonly orgsOfGroup = new RandomPicker<string>();
+  private readonly bySubject = new RandomPicker<Permission>();
+  private readonly byAction = new RandomPicker<Permission>();
+  private readonly included = new RandomPicker<string>();
+  private readonly including = new RandomPicker<string>();
 
   constructor(rules: Iterable<Rule>) {
     for (const rule of rules) {
@@ -71,7 +80,9 @@ export class Questions {
     }
   }
 
-  /** One that the rule should help decide, if there is a permission for it to act through. */
+  /**
+   * A question that the rule should help decide; `undefined` if the rule leads to no permission.
+   */
   aimedAt(rule: Rule): Question | undefined {
     if (rule.kind === 'permission') return this.about(rule);
     if (rule.kind === 'bundle') {
@@ -86,7 +97,7 @@ export class Questions {
     return reached && this.about({ ...reached, subject, org });
   }
 
-  /** The question with one thing changed, in each way that could turn its answer. */
+  /** Variants of the question, each with one change that could flip the answer. */
   nearMisses(question: Question): Question[] {
     const { user, org, action } = question;
     const changes: Partial<Question>[] = [

@@ -20,7 +20,10 @@ function* questionsOn(questions: Questions, rules: readonly Rule[]): Generator<Q
   }
 }
 
-/** Distinct questions: one on each suspect rule, then their near misses, then the same for all. */
+/**
+ * Yields distinct questions: first one for each suspect rule, then the suspects' near misses, then
+ * both kinds for all the rules.
+ */
 export function* sample(
   questions: Questions,
   suspects: readonly Rule[],

@@ -23,15 +23,15 @@ function lapsedAmong(rules: readonly Sourced[], at: number): Sourced[] {
 }
 
 /**
- * An unmodified enforcer, with its own role managers, over every live row. Standings and bundles
- * are worked out from its rules too, so that no part of our engine vouches for itself.
+ * An unmodified Casbin enforcer, with its own role managers, over every live row. Standings and
+ * bundles are also derived from its rules, so that the comparison does not depend on our engine.
  */
 export class StockEnforcer {
   private giveUpAt = Infinity;
 
   private constructor(private readonly enforcer: Enforcer) {}
 
-  /** Casbin knows nothing of time, so the rows that no longer count at `at` are kept from it. */
+  /** Casbin has no expiry, so rows that no longer count at the time `at` are left out. */
   static async of(snapshot: StoreSnapshot, modelText: string, at: number): Promise<StockEnforcer> {
     const expired = new Set(lapsedAmong(snapshot.rows, at).map(ruleKey));
     const model = newModelFromString(modelText);
@@ -46,7 +46,7 @@ export class StockEnforcer {
     return new StockEnforcer(enforcer);
   }
 
-  /** Gives no answer past `giveUpAt`, a reading of `performance.now()`. */
+  /** Returns `undefined` once `performance.now()` passes `giveUpAt`. */
   allows(question: Question, giveUpAt = Infinity): boolean | undefined {
     this.giveUpAt = giveUpAt;
     try {
@@ -89,7 +89,10 @@ export class StockEnforcer {
     return [STANDING.members, ...containers];
   }
 
-  /** What `anyone` is allowed does not open a container, but what it is denied still shuts it. */
+  /**
+   * Whether the user inherits from a container. An allow for `anyone` is not enough, but a deny for
+   * `anyone` still applies.
+   */
   private opens(user: string, org: string, subject: string): boolean {
     const type = prefixOf(subject);
     const container = { user, org, type, id: subject.slice(type.length + 1), action: READ };

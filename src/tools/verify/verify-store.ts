@@ -11,7 +11,7 @@ import { StockEnforcer } from './stock-enforcer';
 export interface VerifyOptions {
   /** The text of a `model.conf`. */
   model: string;
-  /** The moment at which expiry is judged. */
+  /** The time at which expiry is evaluated. */
   at: number;
   /** How long decisions are compared for, unless the questions run out first. */
   sampleMs: number;
@@ -32,7 +32,10 @@ function differingDecision(question: Question, stockAllows: boolean): Difference
   return { kind: 'decision', message, question };
 }
 
-/** Holds stock Casbin, on the stored rows, against our engine, on what the history adds up to. */
+/**
+ * Compares stock Casbin, loaded from the stored rows, with our engine, loaded by replaying the
+ * history.
+ */
 export async function verifyStore(
   location: StoreLocation,
   { model, at, sampleMs }: VerifyOptions,

@@ -1,12 +1,15 @@
 import cluster, { type Worker } from 'node:cluster';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Service } from '../../app/service';
+import type { Service } from '../service';
 import { ifInTime } from '../../core/deadline';
 import type { Logger } from '../../core/logger';
 import { Pending, type Ask, type FromPrimary, type FromWorker } from './worker-messages';
 
-/** A worker that takes longer is left behind, like any instance, and held to `--max-staleness`. */
+/**
+ * How long to wait for a worker's answer. A slower worker catches up by itself, like any other
+ * instance, within `--max-staleness`.
+ */
 const ANSWER_MS = 3_000;
 const RESTART_MS = 1_000;
 
@@ -15,7 +18,7 @@ function tell(worker: Worker, message: FromPrimary): void {
   worker.send(message, () => undefined);
 }
 
-/** Keeps some worker processes serving one port, and passes their questions to one another. */
+/** Keeps the worker processes running on one port, and relays requests between them. */
 class Primary {
   private readonly workers = new Map<Worker, Pending<unknown>>();
   private readonly listening = new Set<Worker>();
@@ -77,7 +80,8 @@ class Primary {
     this.logger.error({ cause }, 'a worker ended, and will be replaced');
     while (!this.stopping) {
       try {
-        return void (await this.fork());
+        await this.fork();
+        return;
       } catch (error) {
         if (!this.stopping) this.logger.error({ err: error }, 'could not start a worker');
         await sleep(RESTART_MS, undefined, { ref: !this.stopping });
@@ -86,7 +90,7 @@ class Primary {
   }
 }
 
-/** Runs this same command in so many processes, each with all the rules in memory. */
+/** Runs the current command in `count` processes, each with all the rules in memory. */
 export async function startWorkers(count: number, logger: Logger): Promise<Service> {
   const primary = new Primary(logger);
   try {

@@ -1,4 +1,5 @@
-// Names that are refused without quotes, because they may mean something else. The writer quotes them.
+// Names that are ambiguous in CSV unless quoted. The reader rejects them, the writer quotes them,
+// and the Casbin importer warns about them.
 
 const NULL = /^(NULL|\\N)$/;
 const OTHER_QUOTES = /^[“”„‘’]|^(['`]).*\1$|^=".*"$/s;
@@ -10,8 +11,11 @@ export function isNull(text: string): boolean {
   return NULL.test(text.toUpperCase());
 }
 
-/** `inDump`: the line is a database's row, where NULL stands for no value. */
-export function warningAbout(name: string, inDump: boolean): string | undefined {
+/**
+ * Why an unquoted name is ambiguous, if it is. `inDump` means that the line comes from a database
+ * dump, where NULL stands for no value.
+ */
+export function ambiguityOf(name: string, inDump: boolean): string | undefined {
   if (inDump && NULL.test(name)) return "may be the database's mark for no value";
   if (OTHER_QUOTES.test(name)) return 'may be quoted, but only straight double quotes quote';
   if (INVISIBLE_END.test(name)) return 'begins or ends with an invisible character';
@@ -19,8 +23,11 @@ export function warningAbout(name: string, inDump: boolean): string | undefined 
   return undefined;
 }
 
-/** Nothing need follow the last name of a `g` or `g2` line, so nothing shows where it ends. */
-export function warningAboutLast(name: string): string | undefined {
+/**
+ * Extra checks for the last name of a `g` or `g2` line. No delimiter has to follow it, so it may
+ * have absorbed the rest of the line.
+ */
+export function trailingAmbiguityOf(name: string): string | undefined {
   if (COMMENT.test(name)) return 'may end in a comment, which needs a line of its own';
   if (OTHER_DELIMITER.test(name)) return 'may run on past a delimiter of another kind';
   return undefined;

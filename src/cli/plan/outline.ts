@@ -2,7 +2,7 @@ import { groupBy } from '../../core/collections';
 import { compareText, counted, quoted } from '../../core/text';
 import { csvLine, sortRules } from '../../policy/files/write-csv';
 import { ANY, expiryOf, ruleKey, SOURCE, type Sourced } from '../../policy/rule';
-import type { Plan } from './plan';
+import type { Plan } from '../../tools/plan/plan';
 
 const RULES_SHOWN = 100;
 const ROWS_SHOWN = 100;
@@ -27,7 +27,7 @@ export interface Outline {
   sections: { heading: string; rows: Row[]; more: string | undefined }[];
 }
 
-/** A name that could be read as two, or as our own words, is put in quotes. */
+/** Quotes a name that could be mistaken for two names, or for the surrounding text. */
 function shown(name: string): string {
   return /[\s,"]/.test(name) ? quoted(name) : name;
 }
@@ -41,9 +41,9 @@ function ruleLines(plan: Plan): string[] {
   const { added = [], removed = [] } = plan.rules ?? {};
   const before = new Map(removed.map((rule) => [ruleKey(rule), rule]));
   const addedKeys = new Set(added.map(ruleKey));
-  const gone = (rule: Sourced) =>
+  const removedLine = (rule: Sourced) =>
     `- ${csvLine(rule)}${rule.source === SOURCE.assets ? '  (a share that ends with a membership)' : ''}`;
-  const come = (rule: Sourced): string => {
+  const addedLine = (rule: Sourced): string => {
     const old = before.get(ruleKey(rule));
     if (!old) return `+ ${csvLine(rule)}`;
     const adopted = old.source === rule.source ? [] : [`adopted from ${old.source}`];
@@ -52,8 +52,8 @@ function ruleLines(plan: Plan): string[] {
     return `~ ${csvLine(rule)}  (${[...adopted, ...expiry].join('; ')})`;
   };
   return [
-    ...sortRules(removed.filter((rule) => !addedKeys.has(ruleKey(rule)))).map(gone),
-    ...sortRules(added).map(come),
+    ...sortRules(removed.filter((rule) => !addedKeys.has(ruleKey(rule)))).map(removedLine),
+    ...sortRules(added).map(addedLine),
   ];
 }
 

@@ -1,7 +1,7 @@
 import type { Problem } from '../core/errors';
 
-/** The same stream, with whatever it throws turned into a problem. */
-export async function* reporting<T>(
+/** The same stream, with any error that it throws converted by `problemOf`. */
+export async function* mapErrors<T>(
   stream: AsyncIterable<T>,
   problemOf: (error: unknown) => Problem,
 ): AsyncGenerator<T> {

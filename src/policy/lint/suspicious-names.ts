@@ -3,7 +3,7 @@ import type { LocatedRule } from '../files/read-policy';
 import { segmentError } from '../names';
 import { ANY, SEPARATOR, type Rule } from '../rule';
 import { prefixOf } from '../subject';
-import { placeOf, type Linted, type Warning } from './warning';
+import { placeOf, type LintInput, type Warning } from './warning';
 
 /** Each name in a rule, with the kind of thing that it names. */
 export function namesIn(rule: Rule): [kind: string, name: string][] {
@@ -29,7 +29,8 @@ export function namesIn(rule: Rule): [kind: string, name: string][] {
   ];
 }
 
-export function* patterns({ located }: Linted): Generator<Warning> {
+/** Warns of a name such as `report-*`: `*` is a wildcard only as the whole value. */
+export function* patterns({ located }: LintInput): Generator<Warning> {
   for (const at of located) {
     for (const [, name] of namesIn(at.rule)) {
       if (name === ANY || !name.includes(ANY)) continue;
@@ -42,7 +43,8 @@ export function* patterns({ located }: Linted): Generator<Warning> {
   }
 }
 
-export function* dotNames({ located }: Linted): Generator<Warning> {
+/** Warns of an org or subject named `.` or `..`, which cannot appear in a URL's path. */
+export function* dotNames({ located }: LintInput): Generator<Warning> {
   for (const at of located) {
     for (const [kind, name] of namesIn(at.rule)) {
       const bare = kind === 'subject' ? name.slice(prefixOf(name).length + 1) : name;
@@ -57,20 +59,22 @@ export function* dotNames({ located }: Linted): Generator<Warning> {
   }
 }
 
-/** The same for two names that differ only in case or Unicode form. */
+/** A key that is equal for names that differ only in case or Unicode form. */
 export function looseForm(name: string): string {
   return folded(name.normalize('NFKC'));
 }
 
-/** Names are compared exactly, so two spellings of one name are two things. */
-export function* similarNames({ located, all }: Linted): Generator<Warning> {
+/** Warns of two spellings of one name. Names are compared exactly, so they would not match. */
+export function* similarNames({ located, all }: LintInput): Generator<Warning> {
   const places = new Map(located.map((at) => [at.rule, at]));
   const first = new Map<string, { name: string; at: LocatedRule | undefined }>();
   const seen = new Set<string>();
   for (const rule of all) {
     const at = places.get(rule);
     for (const [kind, name] of namesIn(rule)) {
-      if (seen.size === seen.add(kind + SEPARATOR + name).size) continue;
+      const exactKey = kind + SEPARATOR + name;
+      if (seen.has(exactKey)) continue;
+      seen.add(exactKey);
       const key = kind + SEPARATOR + looseForm(name);
       const other = first.get(key);
       if (!other) first.set(key, { name, at });

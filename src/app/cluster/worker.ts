@@ -1,6 +1,6 @@
 import cluster from 'node:cluster';
-import type { OpenRuntime, OtherWorkers } from '../../app/open-runtime';
-import type { Service } from '../../app/service';
+import type { OpenRuntime, OtherWorkers } from '../open-runtime';
+import type { Service } from '../service';
 import { messageOf } from '../../core/errors';
 import type { MetricValues } from '../../security/metrics';
 import { Pending, type Ask, type FromPrimary, type FromWorker } from './worker-messages';
@@ -33,7 +33,10 @@ function answerOthers({ ledger, services }: OpenRuntime): void {
   });
 }
 
-/** Serves until the primary says to stop. A failure to start is the primary's to report, once. */
+/**
+ * Serves until the primary says to stop. A startup failure is sent to the primary, which reports it
+ * once.
+ */
 export async function runWorker(
   open: (others: OtherWorkers) => Promise<OpenRuntime>,
   serve: (runtime: OpenRuntime) => Promise<Service>,
@@ -41,9 +44,10 @@ export async function runWorker(
   // A terminal sends its Ctrl-C to every process, and the primary then stops us in order.
   process.on('SIGINT', () => undefined);
   const stopped = new Promise((resolve) => {
-    process
-      .on('SIGTERM', resolve)
-      .on('message', (message: FromPrimary) => message.type === 'stop' && resolve(undefined));
+    process.on('SIGTERM', resolve);
+    process.on('message', (message: FromPrimary) => {
+      if (message.type === 'stop') resolve(undefined);
+    });
   });
   try {
     const runtime = await open(connectToOthers());

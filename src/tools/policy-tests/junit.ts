@@ -1,29 +1,5 @@
 import { groupBy } from '../../core/collections';
-import { counted, firstLines } from '../../core/text';
-import { placeOf } from '../../policy/lint/warning';
-import type { TestResult, TestRun } from './run-cases';
-
-const UNEXERCISED_SHOWN = 50;
-
-export function whyFailed({ expect, reason, decided_by: by }: TestResult): string {
-  if (!by) return `expected ${expect}, but no rule allows it`;
-  return `expected ${expect}, but it is ${reason} by ${by.rule} (${by.path}), through ${by.via.join(' > ')}`;
-}
-
-export function reportLines({ passed, failed, results, unexercised, warnings }: TestRun): string[] {
-  const failures = results.filter((result) => !result.passed);
-  const unused = unexercised.map(({ rule, path }) => `  ${path}: ${rule}`);
-  return [
-    ...(unused.length > 0 ? [`No test exercises ${counted(unused.length, 'rule')}:`] : []),
-    ...firstLines(unused, UNEXERCISED_SHOWN),
-    ...warnings.map(({ path, message }) => `${path}: warning: ${message}`),
-    ...failures.flatMap((result) => [
-      `FAIL ${placeOf(result)}: ${result.name}`,
-      `  ${whyFailed(result)}`,
-    ]),
-    `${passed} passed, ${failed} failed`,
-  ];
-}
+import { whyFailed, type TestResult, type TestRun } from './run-cases';
 
 /** XML cannot hold most control characters even when escaped. */
 function attribute(text: string): string {

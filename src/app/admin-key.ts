@@ -1,9 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { link, mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
+import { z } from 'zod';
 import { newSecret } from '../auth/secret';
 import { messageOf, Problem } from '../core/errors';
-import { SETTINGS } from './setting-table';
+import { LIMITS } from '../core/limits';
+
+export const AdminKey = z
+  .string()
+  .min(LIMITS.adminKeyLength, `must be at least ${LIMITS.adminKeyLength} characters long`)
+  .regex(/^[!-~]*$/, 'must be printable ASCII without spaces');
 
 export function adminKeyFile(dataDir: string): string {
   return resolve(dataDir, 'admin.key');
@@ -15,30 +21,31 @@ export async function readAdminKey(dataDir: string): Promise<string | undefined>
     if (error.code === 'ENOENT') return undefined;
     throw new Problem('internal', `Cannot read the admin key: ${messageOf(error)}.`);
   });
-  const key = SETTINGS.adminKey.schema.safeParse(text?.trim());
+  const key = AdminKey.optional().safeParse(text?.trim());
   if (key.success) return key.data;
   throw new Problem('invalid_input', `The key in ${file} ${key.error.issues[0]?.message}.`);
 }
 
 /** The data folder's admin key, which is made if there is none. */
-export async function keepAdminKey(dataDir: string): Promise<string> {
+export async function ensureAdminKey(dataDir: string): Promise<string> {
   const existing = await readAdminKey(dataDir);
   if (existing !== undefined) return existing;
 
-  // Written aside and then linked, so that processes which start together agree on one whole key.
+  // Write a temporary file and hard-link it, so that processes starting together agree on one
+  // complete key.
   const file = adminKeyFile(dataDir);
-  const aside = `${file}.${randomUUID()}`;
+  const temporary = `${file}.${randomUUID()}`;
   try {
     await mkdir(dataDir, { recursive: true, mode: 0o700 });
-    await writeFile(aside, `${newSecret()}\n`, { mode: 0o600, flush: true });
-    await link(aside, file);
+    await writeFile(temporary, `${newSecret()}\n`, { mode: 0o600, flush: true });
+    await link(temporary, file);
   } catch (error) {
     const { code, syscall } = error as NodeJS.ErrnoException;
     if (code !== 'EEXIST' || syscall !== 'link') {
       throw new Problem('internal', `Cannot write the admin key: ${messageOf(error)}.`);
     }
   } finally {
-    await rm(aside, { force: true }).catch(() => undefined);
+    await rm(temporary, { force: true }).catch(() => undefined);
   }
-  return keepAdminKey(dataDir);
+  return ensureAdminKey(dataDir);
 }

@@ -18,7 +18,10 @@ async function isGzip(file: string): Promise<boolean> {
   return buffer.equals(GZIP_MAGIC);
 }
 
-/** Even when told to replace, a slip of the hand must not cost the store's own file or its key. */
+/**
+ * Even with `replace`, overwrite only a backup, so that a typo cannot destroy the database file or
+ * the admin key.
+ */
 async function requireFree(file: string, replace: boolean): Promise<void> {
   const found = await lstat(file).catch(() => undefined);
   if (found === undefined) return;
@@ -33,23 +36,27 @@ async function flushFolder(folder: string): Promise<void> {
   await handle.sync().finally(() => handle.close());
 }
 
-/** The file appears whole and on the disk, for its owner only, or does not appear. */
-export async function writeAside(
+/**
+ * Writes a temporary file, flushes it and renames it, so that `file` is never partly written. Only
+ * its owner can read it.
+ */
+export async function writeAtomically(
   file: string,
   replace: boolean,
   fill: (output: Writable) => Promise<void>,
 ): Promise<void> {
-  const aside = `${file}.${randomUUID().slice(0, 8)}.partial`;
+  const temporary = `${file}.${randomUUID().slice(0, 8)}.partial`;
   const exclusive = { flag: 'wx', mode: 0o600 };
   try {
     await requireFree(file, replace);
-    await writeFile(aside, '', exclusive);
-    await fill(createWriteStream(aside, { flags: 'r+', flush: true }));
-    // Takes the name first, which another backup may have done meanwhile. Not every disk can link.
+    await writeFile(temporary, '', exclusive);
+    await fill(createWriteStream(temporary, { flags: 'r+', flush: true }));
+    // Claim the name first, in case another backup took it meanwhile. A hard link would do both
+    // steps at once, but not every file system has them.
     if (!replace) await writeFile(file, '', exclusive);
-    await rename(aside, file);
+    await rename(temporary, file);
   } catch (cause) {
-    await rm(aside, { force: true }).catch(() => undefined);
+    await rm(temporary, { force: true }).catch(() => undefined);
     if (cause instanceof Problem) throw cause;
     if ((cause as NodeJS.ErrnoException).code === 'EEXIST') throw alreadyThere(file);
     throw new Problem('internal', `Cannot write ${file}: ${systemReason(cause)}.`, { cause });

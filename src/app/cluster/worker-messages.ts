@@ -1,4 +1,6 @@
-/** What one worker may ask of them all: to reach a revision, or for their metrics. */
+/**
+ * What a worker can ask of the other workers: to catch up to a revision, or to send their metrics.
+ */
 export type Ask = { about: 'revision'; revision: number } | { about: 'metrics' };
 
 export type FromWorker =
@@ -12,7 +14,7 @@ export type FromPrimary =
   | { type: 'ask'; id: number; ask: Ask }
   | { type: 'answers'; id: number; answers: unknown[] };
 
-/** Calls that await a message with their id. */
+/** Requests that are waiting for a reply, by message id. */
 export class Pending<T> {
   private nextId = 0;
   private readonly waiting = new Map<number, (value: T) => void>();
