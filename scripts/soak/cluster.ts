@@ -1,8 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
-import { once } from 'node:events';
 import { MongoClient } from 'mongodb';
 import type { MongoMemoryReplSet, MongoMemoryServer } from 'mongodb-memory-server-core';
-import { until } from './until';
+import { nextEvent, untilDespiteErrors } from './until';
 
 export function processOf(member: MongoMemoryServer): ChildProcess {
   const child = member.instanceInfo?.instance.mongodProcess;
@@ -14,7 +13,7 @@ export function processOf(member: MongoMemoryServer): ChildProcess {
 export async function killMember(member: MongoMemoryServer): Promise<() => Promise<void>> {
   const child = processOf(member);
   child.kill('SIGKILL');
-  await once(child, 'close');
+  await nextEvent('a killed mongod to end', child, 'close');
   await member.stop({ doCleanup: false });
   return () => member.start(true);
 }
@@ -29,7 +28,7 @@ export class Cluster {
 
   /** Until one member is primary and the rest follow it, another fault would cost the majority. */
   async whole(): Promise<void> {
-    await until('every member of the replica set to be back', async () => {
+    await untilDespiteErrors('every member of the replica set to be back', async () => {
       const status = await this.client.db('admin').command({ replSetGetStatus: 1 });
       const members = status.members as { stateStr: string }[];
       return members.every(({ stateStr }) => ['PRIMARY', 'SECONDARY'].includes(stateStr));

@@ -1,7 +1,7 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { once } from 'node:events';
 import { packagePath } from '../../src/core/package-path';
+import { nextEvent, RECOVERY_MS, within } from './until';
 
 /** Twice the longest that a write may take to be refused. */
 const HANG_MS = 30_000;
@@ -43,7 +43,7 @@ export class Instance {
     this.child = child;
     let log = '';
     child.stderr.on('data', (text) => (log = `${log}${text}`.slice(-LOG_TAIL)));
-    this.url = await new Promise<string>((resolve, reject) => {
+    const listening = new Promise<string>((resolve, reject) => {
       child.stdout.on('data', (text) => {
         const url = /^listening on (\S+)/.exec(String(text))?.[1];
         if (url) resolve(url);
@@ -53,12 +53,18 @@ export class Instance {
         reject(new Error(`Instance ${this.name} did not start: ${log}`));
       });
     });
+    this.url = await within(
+      () => `instance ${this.name} to listen: ${log}`,
+      listening,
+      RECOVERY_MS,
+    );
   }
 
   /** `kill -9`. */
   async kill(): Promise<void> {
     this.url = undefined;
-    if (this.child?.kill('SIGKILL')) await once(this.child, 'close');
+    if (this.child?.kill('SIGKILL'))
+      await nextEvent(`killed instance ${this.name} to end`, this.child, 'close');
   }
 
   /** A POST when there is a body. Rejects when no answer comes. */

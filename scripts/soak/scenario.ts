@@ -4,8 +4,8 @@ import { startReplicaSet } from '../mongod/start-mongod';
 import { audit, type Audit } from './audit';
 import { Cluster } from './cluster';
 import { Instance } from './instance';
-import { until } from './until';
 import { AUTHOR, ORG, Workload } from './workload';
+import { RECOVERY_MS, until, untilDespiteErrors } from './until';
 
 const MEMBERS = 3;
 /** Writing has resumed once so many more changes are acknowledged. */
@@ -51,7 +51,7 @@ async function suffer(fault: Fault, workload: Workload, cluster: Cluster): Promi
   const { acknowledgedAt: times } = workload;
   const resumed = (): Promise<void> => {
     const enough = times.length + RESUMED_AFTER;
-    return until('writes to be acknowledged', () => times.length >= enough);
+    return until('writes to be acknowledged', () => times.length >= enough, RECOVERY_MS);
   };
   await resumed();
   const first = times.length - 1;
@@ -69,7 +69,7 @@ async function settle(instances: Instances, stage: string): Promise<void> {
     const add = [AUTHOR, `${stage}-${instance.name}`].map((user) => {
       return { kind: 'membership', subject: `user:${user}`, group: 'role:querier', org: ORG };
     });
-    await until(`a write on instance ${instance.name}`, () =>
+    await untilDespiteErrors(`a write on instance ${instance.name}`, () =>
       instance.must('/v1/rules', { add }).then(() => true),
     );
   }

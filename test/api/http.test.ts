@@ -1,8 +1,8 @@
-import { once } from 'node:events';
 import { connect } from 'node:net';
 import { ADMIN_KEY, callsTo, ok, statusOf } from '../support/calls';
 import { temporaryFolders } from '../support/mongo';
 import { serverWithPeople } from '../support/server';
+import { nextEvent } from '../support/until';
 
 const newFolder = temporaryFolders();
 const server = serverWithPeople(() => ({ dataDir: newFolder() }));
@@ -11,7 +11,7 @@ const question = { user: 'ana', org: 'acme', action: 'read', type: 'metric', id:
 async function rawExchange(request: string): Promise<string> {
   const socket = connect(Number(new URL(server.url).port), '127.0.0.1');
   socket.write(request);
-  const [data] = await once(socket, 'data');
+  const [data] = await nextEvent('an answer to the raw request', socket, 'data');
   socket.destroy();
   return String(data);
 }

@@ -124,7 +124,10 @@ describeEachStore((newLocation) => {
       ended: true,
     });
     await a.remove('g, user:ana, role:workspace_admin, acme');
-    await until(() => ana.received.at(-1).event === 'error');
+    await until(
+      "the error that ends ana's subscription",
+      () => ana.received.at(-1).event === 'error',
+    );
     await service.call('me');
     expect([ana.pushes().length, service.pushes().length]).toEqual([2, 2]);
   });
@@ -140,10 +143,10 @@ describeEachStore((newLocation) => {
     };
     const [revoked, expiring] = [await socketOf({}), await socketOf({ expires_at: inHours(1) })];
     await ok(a.admin.delete(`/v1/keys/${revoked.id}`));
-    expect(await revoked.closed).toBe(1008);
+    expect(await revoked.closed()).toBe(1008);
     expect((await expiring.call('check', question)).payload.allowed).toBe(true);
     b.time.now += HOUR;
-    expect(await expiring.closed).toBe(1008);
+    expect(await expiring.closed()).toBe(1008);
   });
 });
 
@@ -162,7 +165,7 @@ describe('limits', () => {
     ]);
     expect([early.payload.status, late.event]).toEqual([401, 'result']);
     expect((await wrong.call('auth', { key: 'wrong' })).payload.status).toBe(401);
-    expect([await wrong.closed, await silent.closed]).toEqual([1008, 1008]);
+    expect([await wrong.closed(), await silent.closed()]).toEqual([1008, 1008]);
     await expect(openSocket(server.url, signedIn(undefined, 'wrong'))).rejects.toThrow('401');
     await expect(openSocket(server.url, { origin: 'https://other.example' })).rejects.toThrow(
       '403',
@@ -191,7 +194,7 @@ describe('limits', () => {
       { payload: { status: 413 } },
     ]);
     fay.socket.send('x'.repeat(9 * 2 ** 20));
-    expect(await fay.closed).toBe(1009);
+    expect(await fay.closed()).toBe(1009);
   });
 
   test('a socket that answers no ping is dropped', async () => {
@@ -200,7 +203,7 @@ describe('limits', () => {
       await openSocket(server.url, signedIn()),
       await openSocket(server.url, { ...signedIn(), autoPong: false }),
     ];
-    expect(await dead.closed).toBe(1006);
+    expect(await dead.closed()).toBe(1006);
     expect((await live.call('me')).event).toBe('result');
   });
 
@@ -216,9 +219,10 @@ describe('limits', () => {
       }),
     );
     const pinging = setInterval(() => slow.socket.ping(), 50);
-    await until(() => slow.socket.readyState !== slow.socket.OPEN).finally(() =>
-      clearInterval(pinging),
-    );
+    await until(
+      'the server to drop the slow reader',
+      () => slow.socket.readyState !== slow.socket.OPEN,
+    ).finally(() => clearInterval(pinging));
     slow.socket.terminate();
     expect(slow.pushes().length).toBeLessThan(20);
   });

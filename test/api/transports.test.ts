@@ -9,6 +9,7 @@ import { temporaryFolders } from '../support/mongo';
 import { addSampleData, inSafeOrder, sampleFor, scopeFor } from '../support/samples';
 import { serverWithPeople } from '../support/server';
 import { openSocket, signedIn } from '../support/socket';
+import { nextEvent, within } from '../support/until';
 
 const newFolder = temporaryFolders();
 const server = serverWithPeople(() => ({ dataDir: newFolder() }));
@@ -100,8 +101,9 @@ test('a request that offers HTTP/2 is served as HTTP/1.1', async () => {
     'http2-settings': '',
   };
   const body = JSON.stringify({ user: 'ana', org: 'acme', action: 'create', type: 'metric' });
-  const response = await new Promise((resolve) =>
-    request(`${server.url}/v1/check`, { method: 'POST', headers }, resolve).end(body),
-  );
-  expect(JSON.parse(await text(response))).toMatchObject({ allowed: true });
+  const sent = request(`${server.url}/v1/check`, { method: 'POST', headers }).end(body);
+  const [response] = await nextEvent('the answer to a request for an upgrade', sent, 'response');
+  expect(JSON.parse(await within('the body of the answer', text(response)))).toMatchObject({
+    allowed: true,
+  });
 });

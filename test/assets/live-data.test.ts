@@ -112,7 +112,10 @@ describeWithPostgres('a metric with sql', () => {
       await client.query(`SELECT pg_advisory_lock(${LOCK})`);
       const status = statusOf(request());
       const waiting = 'SELECT 1 FROM pg_locks WHERE NOT granted';
-      await until(async () => (await client.query(waiting)).rowCount > 0);
+      await until(
+        'the query to wait for the lock',
+        async () => (await client.query(waiting)).rowCount > 0,
+      );
       await meanwhile();
       await client.query(`SELECT pg_advisory_unlock(${LOCK})`);
       return status;

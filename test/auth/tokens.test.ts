@@ -96,11 +96,17 @@ test('an issuer that is down is a 503, and its new keys are picked up', async ()
   state.up = false;
   expect(await status(first.sign(claims))).toBe(503);
   state.up = true;
-  await until(async () => (await status(first.sign(claims))) === 200);
+  await until(
+    'a token of the first key to be accepted',
+    async () => (await status(first.sign(claims))) === 200,
+  );
 
   const second = signer('second');
   state.keys = [second.jwk];
-  await until(async () => (await status(second.sign(claims))) === 200);
+  await until(
+    'a token of the second key to be accepted',
+    async () => (await status(second.sign(claims))) === 200,
+  );
   // The tries above have used up this minute's failed sign-ins.
   server.time.now += 60_000;
   expect(await status(first.sign(claims))).toBe(401);

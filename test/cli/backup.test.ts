@@ -1,6 +1,5 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { silentLogger } from '../../src/core/logger';
 import type { Sourced } from '../../src/policy/rule';
@@ -27,6 +26,7 @@ import {
   temporaryFolders,
 } from '../support/mongo';
 import { CLI, launch, storeFlags } from '../support/process';
+import { until } from '../support/until';
 
 const NAMES = [...AWKWARD, 'a\u2028b'];
 const newFolder = temporaryFolders();
@@ -171,11 +171,13 @@ describeEachStore((newLocation) => {
     await resultOn(target, 'migrate', 'up');
     const { child, ended } = launch(CLI, ['restore', large.file, ...storeFlags(target)]);
     await withDatabase(target, silentLogger, async (database) => {
-      while (child.exitCode === null && !(await database.restoration('').holdsData()))
-        await sleep(5);
+      await until(
+        'the restore to write its first rows',
+        async () => child.exitCode !== null || database.restoration('').holdsData(),
+      );
     });
     child.kill('SIGKILL');
-    await ended;
+    await ended();
 
     await expect(open(target)).rejects.toThrow(/run hasaccess restore again/);
     expect(await runOn(target, 'backup', newFile())).toEqual(refusal(/middle of a restore/));

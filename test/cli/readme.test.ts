@@ -7,6 +7,7 @@ import { runCommand } from '../support/command';
 import { temporaryFolders } from '../support/mongo';
 import { policyFolders } from '../support/policy-folder';
 import { processes, ROOT } from '../support/process';
+import { within } from '../support/until';
 
 const start = processes();
 const newFolder = temporaryFolders();
@@ -24,9 +25,8 @@ test("each of the README's curl lines gets the answer that follows it", async ()
   const examples = [...readme.matchAll(/```sh\n(curl[^`]*)```[^`]*```json\n([^`]*)```/g)];
   expect(examples).toHaveLength(readme.match(/^curl/gm).length);
   for (const [, line, answer] of examples) {
-    const { stdout } = await promisify(exec)(line.replace('http://127.0.0.1:8420', server.url), {
-      cwd,
-    });
+    const command = line.replace('http://127.0.0.1:8420', server.url);
+    const { stdout } = await within(command, promisify(exec)(command, { cwd }));
     expect(JSON.parse(stdout)).toMatchObject(JSON.parse(answer));
   }
 });

@@ -1,5 +1,4 @@
 import { exec } from 'node:child_process';
-import { once } from 'node:events';
 import { mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { join } from 'node:path';
@@ -8,6 +7,7 @@ import { ADMIN_KEY, ok } from '../support/calls';
 import { describeEachStore, temporaryFolders } from '../support/mongo';
 import { CLI, processes, run, storeFlags } from '../support/process';
 import { rules } from '../support/rules';
+import { nextEvent, until, within } from '../support/until';
 
 const start = processes();
 
@@ -18,7 +18,7 @@ describeEachStore((newLocation) => {
     const server = await start(flags, { HASACCESS_ADMIN_KEY: undefined });
     const lines = server.output.stdout.match(/curl .*/g)!;
     const [collection, decision] = await Promise.all(
-      lines.map(async (line) => JSON.parse((await promisify(exec)(line)).stdout)),
+      lines.map(async (line) => JSON.parse((await within(line, promisify(exec)(line))).stdout)),
     );
     expect(collection.assets.map(({ has_access }) => has_access)).toEqual([true, false, true]);
     expect(decision).toMatchObject({ allowed: false, reason: 'denied' });
@@ -104,11 +104,13 @@ describe('starting and stopping', () => {
     const server = await start(['--data-dir', newFolder()]);
     const headers = { authorization: `Bearer ${ADMIN_KEY}`, expect: '100-continue' };
     const pending = request(`${server.url}/v1/rules`, { method: 'POST', headers });
-    await once(pending, 'continue');
+    await nextEvent('100 Continue', pending, 'continue');
     const ended = server.stop();
-    while (!server.output.stderr.includes('stopping')) await once(server.child.stderr, 'data');
+    await until('the server to log that it is stopping', () =>
+      server.output.stderr.includes('stopping'),
+    );
     pending.end(JSON.stringify({ add: rules('g, user:a, team:b, acme') }));
-    const [response] = await once(pending, 'response');
+    const [response] = await nextEvent('the answer to the request under way', pending, 'response');
     expect(response.resume().statusCode).toBe(200);
     expect((await ended).code).toBe(0);
   });

@@ -10,6 +10,7 @@ import { describeEachStore, describeWithMongo, freshMongoUri } from '../support/
 import { ROOT, storeFlags } from '../support/process';
 import { rule } from '../support/rules';
 import { servers } from '../support/server';
+import { until } from '../support/until';
 
 const MODEL = readFileSync(join(ROOT, 'model.conf'), 'utf8');
 const POLICY = [
@@ -89,10 +90,10 @@ describeEachStore((newLocation) => {
       }
     })();
     const verdicts = [];
-    while (new Set(verdicts.map(({ revision }) => revision)).size < 6) {
+    await until('verdicts at six revisions', async () => {
       verdicts.push(await verify(location, '0.01'));
-    }
-    writing = false;
+      return new Set(verdicts.map(({ revision }) => revision)).size >= 6;
+    }).finally(() => (writing = false));
     await writer;
     expect(verdicts.flatMap(({ differences }) => differences)).toEqual([]);
   });

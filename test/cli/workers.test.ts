@@ -4,7 +4,7 @@ import { ADMIN_KEY, ok } from '../support/calls';
 import { describeEachStore, temporaryFolders } from '../support/mongo';
 import { CLI, processes, run, storeFlags } from '../support/process';
 import { rules } from '../support/rules';
-import { until } from '../support/until';
+import { nextEvent, until, within } from '../support/until';
 
 const start = processes();
 const newFolder = temporaryFolders();
@@ -24,10 +24,9 @@ async function isAllowed(url: string) {
     type: 'metric',
     id: 'm',
   });
-  const response = await new Promise((resolve, reject) =>
-    request(`${url}/v1/check`, options, resolve).on('error', reject).end(body),
-  );
-  return JSON.parse(await text(response)).allowed;
+  const sent = request(`${url}/v1/check`, options).end(body);
+  const [response] = await nextEvent("a worker's answer to a check", sent, 'response');
+  return JSON.parse(await within('the body of the answer', text(response))).allowed;
 }
 
 describeEachStore((newLocation) => {
@@ -51,7 +50,7 @@ describeEachStore((newLocation) => {
     );
 
     process.kill(workers()[0], 'SIGKILL');
-    await until(() => workers().length === 3);
+    await until('a new worker to start', () => workers().length === 3);
     expect(await isAllowed(server.url)).toBe(false);
     const { code, stdout } = await server.stop();
     expect([code, stdout.match(/listening on/g).length]).toEqual([0, 1]);

@@ -1,9 +1,9 @@
-import { once } from 'node:events';
 import { fillDemo } from '../../src/app/fill-demo';
 import { ADMIN_KEY, callsTo, ok, statusOf } from '../support/calls';
 import { temporaryFolders } from '../support/mongo';
 import { launch } from '../support/process';
 import { servers } from '../support/server';
+import { until } from '../support/until';
 
 const newFolder = temporaryFolders();
 const start = servers(() => ({ dataDir: newFolder() }));
@@ -17,13 +17,16 @@ test("the manual's service guards its route and filters its list, with the built
     PORT: '0',
   });
   try {
-    await Promise.race([once(example.child.stdout, 'data'), example.ended]);
-    expect(example.output).toMatchObject({
+    const { output } = example;
+    await until('the example to print a line', () =>
+      (output.stdout + output.stderr).includes('\n'),
+    );
+    expect(output).toMatchObject({
       stdout: expect.stringContaining('listening'),
       stderr: '',
     });
     const as = (user?) =>
-      callsTo(example.output.stdout.trim().split(' ').at(-1), user && { 'x-user': user });
+      callsTo(output.stdout.trim().split(' ').at(-1), user && { 'x-user': user });
     expect((await ok(as('ben').get('/orgs/acme/reports'))).map(({ id }) => id)).toEqual([
       'revenue',
     ]);

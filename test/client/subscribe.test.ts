@@ -3,7 +3,7 @@ import { createClient } from '../../src/client';
 import { ADMIN_KEY } from '../support/calls';
 import { temporaryFolders } from '../support/mongo';
 import { servers } from '../support/server';
-import { until } from '../support/until';
+import { until, within } from '../support/until';
 
 const newFolder = temporaryFolders();
 const start = servers(() => ({ dataDir: newFolder() }));
@@ -22,13 +22,13 @@ test('a subscription resumes after a restart, and misses nothing', async () => {
     },
   );
   try {
-    await until(() => states.length === 1);
+    await until('the subscription to connect', () => states.length === 1);
     await writer.add('g, user:before, role:viewer, acme');
-    await until(() => subjects.size === 1);
+    await until('the push from before the restart', () => subjects.size === 1);
     await first.close();
     await writer.add('g, user:meanwhile, role:viewer, acme');
     await start({ port: Number(new URL(first.url).port) }, location);
-    await until(() => subjects.size === 2);
+    await until('the push that was missed during the restart', () => subjects.size === 2);
     expect([[...subjects], states[1], states.at(-1)]).toEqual([
       ['user:before', 'user:meanwhile'],
       false,
@@ -49,14 +49,15 @@ test('a listener may be a function', async () => {
   const end = client.subscribe('changes.subscribe', { after }, (_, { added }) =>
     heard.push(...added),
   );
-  await until(() => heard.length > 0).finally(end);
+  await until('the first push', () => heard.length > 0).finally(end);
   expect(heard).toMatchObject([{ subject: 'user:ana' }]);
 });
 
 test('a subscription that is refused ends with its reason', async () => {
   const client = createClient({ url: (await start()).url, key: 'wrong', WebSocket });
-  const error = await new Promise((failed) =>
+  const refusal = new Promise((failed) =>
     client.subscribe('changes.subscribe', {}, { push: () => undefined, failed }),
   );
+  const error = await within('the subscription to be refused', refusal);
   expect(error).toMatchObject({ status: 401, code: 'unauthenticated' });
 });

@@ -2,11 +2,11 @@ import { MongoClient } from 'mongodb';
 import { findMongod } from '../../scripts/mongod/find-mongod';
 import { startReplicaSet } from '../../scripts/mongod/start-mongod';
 import { killMember, processOf } from '../../scripts/soak/cluster';
-import { until } from '../../scripts/soak/until';
 import { ok, statusOf } from '../support/calls';
 import { describeWithMongo } from '../support/mongo';
 import { startProcess } from '../support/process';
 import { rules } from '../support/rules';
+import { untilDespiteErrors } from '../support/until';
 
 const MAX_STALENESS_MS = 4_000;
 const grant = (user: string) => ({ add: rules(`p, user:${user}, acme, metric, m, read, allow`) });
@@ -40,7 +40,7 @@ async function rideOut(server, breakStore: () => Promise<() => Promise<void>>, s
     expect(await statusOf(server.visitor.get('/readyz'))).toBe(200);
 
     let lastAnsweredAt = brokenAt;
-    await until('checks to be refused', async () => {
+    await untilDespiteErrors('checks to be refused', async () => {
       const askedAt = performance.now();
       const { status, body } = await checkAll();
       if (status === 200) [seen, lastAnsweredAt] = [body.results, askedAt];
@@ -61,7 +61,10 @@ async function rideOut(server, breakStore: () => Promise<() => Promise<void>>, s
     [],
   );
 
-  await until('recovery', async () => (await statusOf(server.visitor.get('/readyz'))) === 200);
+  await untilDespiteErrors(
+    'recovery',
+    async () => (await statusOf(server.visitor.get('/readyz'))) === 200,
+  );
   await ok(server.admin.post('/v1/rules', grant('bob')));
   const stored = await storedUsers();
   const allowedBy = (results) => users.filter((_, index) => results[index].allowed);

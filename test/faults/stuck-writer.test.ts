@@ -1,9 +1,9 @@
 import { MongoClient } from 'mongodb';
-import { until } from '../../scripts/soak/until';
 import { describeWithMongo, freshMongoUri } from '../support/mongo';
 import { processes } from '../support/process';
 import { rule } from '../support/rules';
 import { servers } from '../support/server';
+import { until } from '../support/until';
 
 const RULES = 20_000;
 

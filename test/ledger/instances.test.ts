@@ -24,9 +24,12 @@ describeEachStore((newLocation) => {
   test('a revocation reaches another instance by itself', async () => {
     const [a, b] = await pair();
     await a.add(grant('cy'));
-    await until(() => b.allows('cy', 'read', 'metric:m'));
+    await until('the grant to reach the other instance', () => b.allows('cy', 'read', 'metric:m'));
     await a.remove(grant('cy'));
-    await until(async () => !(await b.allows('cy', 'read', 'metric:m')));
+    await until(
+      'the revocation to reach the other instance',
+      async () => !(await b.allows('cy', 'read', 'metric:m')),
+    );
     expect(b.runtime.ledger.revision).toBe(3);
   });
 
@@ -37,7 +40,7 @@ describeEachStore((newLocation) => {
     follower.stop();
     follower.start();
     await a.add(grant('cy'));
-    await until(() => b.runtime.ledger.revision === 2);
+    await until('the other instance to reach revision 2', () => b.runtime.ledger.revision === 2);
     expect(await b.allows('cy', 'read', 'metric:m')).toBe(true);
   });
 
@@ -128,7 +131,10 @@ describeEachStore((newLocation) => {
     const down = new Problem('store_unavailable', 'Down.');
     const head = jest.spyOn(server.runtime.store, 'head').mockRejectedValue(down);
     expect(await statusOf(server.admin.post('/v1/check', question))).toBe(200);
-    await until(async () => (await statusOf(server.visitor.get('/readyz'))) === 503);
+    await until(
+      'the instance to be stale',
+      async () => (await statusOf(server.visitor.get('/readyz'))) === 503,
+    );
     expect(await statusOf(server.admin.post('/v1/check', question))).toBe(503);
 
     const figures = await ok(server.admin.get('/metrics'));
@@ -141,7 +147,10 @@ describeEachStore((newLocation) => {
     expect(await statusOf(server.visitor.get('/metrics'))).toBe(401);
 
     head.mockRestore();
-    await until(async () => (await statusOf(server.visitor.get('/readyz'))) === 200);
+    await until(
+      'the instance to be ready again',
+      async () => (await statusOf(server.visitor.get('/readyz'))) === 200,
+    );
   });
 
   test('the sweeper removes what has expired, with the shares that it ends, once', async () => {
@@ -154,7 +163,7 @@ describeEachStore((newLocation) => {
     await b.runtime.ledger.reach(before);
 
     for (const { time } of [a, b]) time.now += HOUR;
-    await until(() => a.runtime.ledger.revision > before);
+    await until('a new revision', () => a.runtime.ledger.revision > before);
     await sweep(b.runtime.ledger, b.runtime.clock);
     const changes = await a.runtime.store.changesAfter(before, 10);
     expect(changes.map(({ removed }) => removed.map(({ kind }) => kind))).toEqual([

@@ -78,7 +78,7 @@ describeEachStore((newLocation) => {
       response.end();
     });
     const server = await start({ webhook: { url, secret } });
-    await until(() => calls.length === 3);
+    await until('three calls of the webhook', () => calls.length === 3);
     calls.length = 0;
 
     await ok(server.as('ana').put('members/cy', { roles: ['querier'] }));
@@ -91,7 +91,7 @@ describeEachStore((newLocation) => {
     for (let n = 0; n < 12; n++)
       await server.visitor.get('dashboards/d', { 'x-link-password': 'wrong' });
 
-    await until(() => calls.length === 3);
+    await until('three calls of the webhook', () => calls.length === 3);
     const alerts = calls.map(({ body }) => JSON.parse(body));
     expect(alerts).toMatchObject([
       { alert: 'new_admin', org: 'acme', detail: 'New admin: "cy".' },

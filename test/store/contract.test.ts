@@ -13,6 +13,7 @@ import {
   sorted,
   write,
 } from './fixtures';
+import { within } from '../support/until';
 
 describeEachStore((newLocation) => {
   const open = closingStores();
@@ -165,7 +166,8 @@ describeEachStore((newLocation) => {
     const location = newLocation();
     const [writer, follower] = [await open(location), await open(location)];
     let heard = () => {};
-    const nextWake = () => new Promise<void>((resolve) => (heard = resolve));
+    const nextWake = () =>
+      within('the watcher to be woken', new Promise<void>((resolve) => (heard = resolve)));
     const started = nextWake();
     const stop = follower.watch(() => heard());
     await started;

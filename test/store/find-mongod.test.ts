@@ -1,10 +1,10 @@
-import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { findMongod } from '../../scripts/mongod/find-mongod';
 import { temporaryFolders } from '../support/mongo';
+import { nextEvent } from '../support/until';
 
 const newFolder = temporaryFolders();
 
@@ -35,7 +35,7 @@ test('with no mongod anywhere, the error lists all that was tried', async () => 
     0,
     '127.0.0.1',
   );
-  await once(server, 'listening');
+  await nextEvent('the mock download site to listen', server, 'listening');
   const MONGOMS_DOWNLOAD_URL = `http://127.0.0.1:${(server.address() as AddressInfo).port}/mongod.tgz`;
   const finding = findMongod({
     XDG_CACHE_HOME: newFolder(),

@@ -5,6 +5,7 @@ import type { Change } from '../../src/store/change';
 import type { Document } from '../../src/store/document';
 import { openStore } from '../../src/store/open-store';
 import type { Commit, Store, StoreLocation } from '../../src/store/store';
+import { until } from '../support/until';
 
 export const AWKWARD = [
   ...['a,b', '"q"', 'f(x)', '50%', '%2C', '$ne', '__proto__', '収益', '😀', 'a b', "it's"],
@@ -51,10 +52,12 @@ export function commitAt(revision: number, writes: Writes = {}): Commit {
 
 /** Commits on top of the head, whoever else is writing. */
 export async function write(store: Store, writes: Writes): Promise<Change> {
-  for (;;) {
-    const commit = commitAt((await store.head()) + 1, writes);
-    if ((await store.commit(commit)) === 'committed') return commit.change;
-  }
+  let commit: Commit;
+  await until('a commit on top of the head', async () => {
+    commit = commitAt((await store.head()) + 1, writes);
+    return (await store.commit(commit)) === 'committed';
+  });
+  return commit.change;
 }
 
 export async function collect<T>(stream: AsyncIterable<readonly T[]>): Promise<T[]> {

@@ -9,6 +9,7 @@ import { collectionsOf, HEAD } from '../../src/store/mongo/collections';
 import { encodeValue, rowOf } from '../../src/store/mongo/rule-encoding';
 import { describeWithMongo, freshMongoUri } from '../support/mongo';
 import { AWKWARD, closingStores, commitAt, document, permission, rulesIn, write } from './fixtures';
+import { until, within } from '../support/until';
 
 describeWithMongo('the MongoDB store', () => {
   const open = closingStores();
@@ -152,13 +153,14 @@ describeWithMongo('the MongoDB store', () => {
     const { location, store, head } = await storeWithOneRule();
     const warn = jest.fn();
     let heard = () => {};
-    const nextWake = () => new Promise<void>((resolve) => (heard = resolve));
+    const nextWake = () =>
+      within('the watcher to be woken', new Promise<void>((resolve) => (heard = resolve)));
     (await open(location, { ...silentLogger, warn })).watch(() => heard());
     await nextWake();
     const row = await head.findOne(HEAD);
     await head.drop();
     await head.insertOne(row);
-    while (warn.mock.calls.length === 0) await new Promise((done) => setTimeout(done, 10));
+    await until('a warning that the stream has ended', () => warn.mock.calls.length > 0);
     await nextWake();
     await Promise.all([nextWake(), write(store, {})]);
     expect(warn).toHaveBeenCalledTimes(1);

@@ -1,5 +1,4 @@
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -8,6 +7,7 @@ import { Connection } from '../../src/store/sqlite/connection';
 import { DATABASE_FILE } from '../../src/store/sqlite/open';
 import { temporaryFolders } from '../support/mongo';
 import { closingStores, commitAt, permission, rulesIn, write } from './fixtures';
+import { nextEvent } from '../support/until';
 
 const newFolder = temporaryFolders();
 const open = closingStores();
@@ -92,7 +92,8 @@ test('processes that share a new folder and are killed lose nothing that was ack
       acknowledged.push(id);
       if (id === `${name}20`) child.kill('SIGKILL');
     });
-    expect(await once(child, 'exit')).toEqual([null, 'SIGKILL']);
+    const exit = nextEvent(`writer ${name} to be killed after 20 writes`, child, 'exit');
+    expect(await exit.finally(() => child.kill('SIGKILL'))).toEqual([null, 'SIGKILL']);
   });
   await Promise.all(writers);
   const store = await open({ dataDir });

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { collectionsOf, HEAD } from '../../src/store/mongo/collections';
 import { describeEachStore, describeWithMongo, freshMongoUri } from '../support/mongo';
 import { closingStores, commitAt } from './fixtures';
+import { until } from '../support/until';
 
 const LONG = 60_000;
 
@@ -55,7 +56,7 @@ describeWithMongo('the turn on MongoDB', () => {
     const store = await open({ dataDir: 'unused', mongodbUri });
     const wake = jest.fn();
     store.watch(wake);
-    while (wake.mock.calls.length === 0) await sleep(10);
+    await until('the watcher to start', () => wake.mock.calls.length > 0);
     const client = new MongoClient(mongodbUri);
     try {
       const session = client.startSession();

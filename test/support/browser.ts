@@ -1,5 +1,6 @@
 import { chromium, type Browser, type Page } from 'playwright-core';
 import { describeWith, findProgram } from './system-tool';
+import { within } from './until';
 
 const executablePath =
   process.env.CHROMIUM ?? findProgram(['chromium', 'chromium-browser', 'google-chrome']);
@@ -12,19 +13,23 @@ export function browserPages() {
   const opened: Page[] = [];
   const faults: string[] = [];
   beforeAll(async () => {
-    browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+    const args = ['--disable-gpu', '--disable-quic'];
+    browser = await within('Chromium to start', chromium.launch({ executablePath, args }));
   });
   afterEach(async () => {
-    for (const page of opened.splice(0)) await page.context().close();
+    for (const page of opened.splice(0)) await within('a page to close', page.context().close());
     expect(faults.splice(0)).toEqual([]);
   });
-  afterAll(() => browser.close());
+  afterAll(() => browser && within('Chromium to close', browser.close()));
 
   return async (url: string) => {
-    const page = await (
-      await browser.newContext({ viewport: { width: 1280, height: 800 } })
-    ).newPage();
+    const context = browser.newContext({ viewport: { width: 1280, height: 800 } });
+    const page = await within(
+      'a page to open',
+      context.then((made) => made.newPage()),
+    );
     opened.push(page);
+    // Playwright's own errors name the action or the element that was awaited.
     page.setDefaultTimeout(15_000);
     page.on('pageerror', (error) => faults.push(error.message));
     page.on('dialog', (dialog) => faults.push(`A script opened a dialog: ${dialog.message()}`));

@@ -1,3 +1,5 @@
+import { within } from './until';
+
 export const ADMIN_KEY = 'test-admin-key-0123456789-0123456789';
 
 export interface Reply {
@@ -15,12 +17,14 @@ export function callsTo(url: string, headers: Record<string, string> = {}) {
     (name: string) =>
     async (path: string, body?: unknown, more: Record<string, string> = {}): Promise<Reply> => {
       const raw = typeof body === 'string' || body instanceof Uint8Array;
-      const response = await fetch(url + (path.startsWith('/') ? path : `/v1/orgs/acme/${path}`), {
+      const what = `the answer to ${name} ${path}`;
+      const sent = fetch(url + (path.startsWith('/') ? path : `/v1/orgs/acme/${path}`), {
         method: name,
         headers: { 'content-type': 'application/json', ...headers, ...more },
         body: raw ? body : JSON.stringify(body),
       });
-      const text = await response.text();
+      const response = await within(what, sent);
+      const text = await within(`the body of ${what}`, response.text());
       const isJson = response.headers.get('content-type')?.includes('json');
       return {
         status: response.status,

@@ -1,6 +1,6 @@
-import { once } from 'node:events';
 import { createServer, type RequestListener, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { nextEvent } from './until';
 
 /** Call in a describe block. Gives a way to serve a listener on a free port until the test ends. */
 export function mockServers() {
@@ -11,7 +11,7 @@ export function mockServers() {
   return async (listener: RequestListener) => {
     const server = createServer(listener).listen(0, '127.0.0.1');
     started.push(server);
-    await once(server, 'listening');
+    await nextEvent('a mock server to listen', server, 'listening');
     return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   };
 }

@@ -6,9 +6,11 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { Client } from 'pg';
 import { describeWith, findProgram } from './system-tool';
+import { nextEvent, until, within } from './until';
 
 const DEBIAN = '/usr/lib/postgresql';
 const NOBODY = 65534;
+const INITDB_MS = 30_000;
 
 const versions = existsSync(DEBIAN) ? readdirSync(DEBIAN) : [];
 const initdb = findProgram(
@@ -20,16 +22,16 @@ export const describeWithPostgres = describeWith('PostgreSQL', initdb);
 
 export async function freePort(): Promise<number> {
   const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
+  await nextEvent('a free port', server, 'listening');
   const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
+  await nextEvent('the port to be free again', server.close(), 'close');
   return port;
 }
 
 /** Call in a describe block. A PostgreSQL server of its own, with a client, for the whole block. */
 export function postgresServer() {
   const postgres = {} as { url: string; client: Client };
-  let stop: () => Promise<void>;
+  let stop: (() => Promise<void>) | undefined;
 
   beforeAll(async () => {
     const folder = mkdtempSync(join(tmpdir(), 'hasaccess-pg-'));
@@ -37,11 +39,10 @@ export function postgresServer() {
     const user = process.getuid?.() === 0 ? { uid: NOBODY, gid: NOBODY } : {};
     if (user.uid) chownSync(folder, NOBODY, NOBODY);
     const options = { ...user, cwd: folder, env: { ...process.env, LC_ALL: 'C' } };
-    execFileSync(
-      initdb!,
-      ['-D', folder, '-U', 'app', '-A', 'trust', '-E', 'UTF8', '--no-sync'],
-      options,
-    );
+    execFileSync(initdb!, ['-D', folder, '-U', 'app', '-A', 'trust', '-E', 'UTF8', '--no-sync'], {
+      ...options,
+      timeout: INITDB_MS,
+    });
 
     const port = await freePort();
     const flags = ['-D', folder, '-p', String(port), '-h', '127.0.0.1', '-k', folder, '-F'];
@@ -50,17 +51,22 @@ export function postgresServer() {
     stop = async () => {
       await postgres.client?.end();
       child.kill('SIGINT');
-      await ended;
+      await within('PostgreSQL to stop', ended);
       rmSync(folder, { recursive: true, force: true });
     };
-    await new Promise<void>((resolve, reject) => {
-      child.stderr.on('data', (line) => /ready to accept/.test(line) && resolve());
-      void ended.then(() => reject(new Error('PostgreSQL did not start')));
-    });
+    let log = '';
+    child.stderr.on('data', (text) => (log += text));
+    await until(
+      () => `PostgreSQL to start: ${log}`,
+      () => {
+        if (child.exitCode !== null) throw new Error(`PostgreSQL did not start: ${log}`);
+        return log.includes('ready to accept');
+      },
+    );
     postgres.url = `postgres://app:hunter2@127.0.0.1:${port}/postgres`;
     postgres.client = new Client(postgres.url);
-    await postgres.client.connect();
+    await within('a connection to PostgreSQL', postgres.client.connect());
   });
-  afterAll(() => stop());
+  afterAll(() => stop?.());
   return postgres;
 }

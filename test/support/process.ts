@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import type { StoreLocation } from '../../src/store/store';
 import { ADMIN_KEY, callersOf } from './calls';
+import { within } from './until';
 
 export const ROOT = join(__dirname, '..', '..');
 export const CLI = 'src/cli/main.ts';
@@ -25,12 +26,22 @@ export function launch(program: string, args: string[], variables: Variables = {
   const output = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));
-  const ended = once(child, 'close').then(([code]) => ({ code, ...output }));
-  return { child, output, ended };
+  const closed = once(child, 'close').then(([code]) => ({ code, ...output }));
+
+  /** Waits for the program to do something. One that fails to is killed, and its log is quoted. */
+  async function waitFor<T>(what: string, done: Promise<T>): Promise<T> {
+    try {
+      return await within(() => `${program} ${args.join(' ')} to ${what}: ${output.stderr}`, done);
+    } catch (error) {
+      child.kill('SIGKILL');
+      throw error;
+    }
+  }
+  return { child, output, waitFor, ended: () => waitFor('end', closed) };
 }
 
 export const run = (program: string, args: string[], variables?: Variables) =>
-  launch(program, args, variables).ended;
+  launch(program, args, variables).ended();
 
 export type ServerProcess = Awaited<ReturnType<typeof startProcess>>;
 
@@ -40,16 +51,19 @@ export async function startProcess(args: string[], variables: Variables = {}) {
     HASACCESS_ADMIN_KEY: ADMIN_KEY,
     ...variables,
   });
-  const url = await new Promise<string>((resolve, reject) => {
+  const listening = new Promise<string>((resolve, reject) => {
     launched.child.stdout.on('data', () => {
       const found = /^listening on (\S+)\n/m.exec(launched.output.stdout);
       if (found) resolve(found[1]);
     });
-    void launched.ended.then(({ stderr }) => reject(new Error(`The server ended: ${stderr}`)));
+    launched.child.on('close', () =>
+      reject(new Error(`The server ended: ${launched.output.stderr}`)),
+    );
   });
+  const url = await launched.waitFor('listen', listening);
   const stop = (signal: NodeJS.Signals = 'SIGTERM') => {
     launched.child.kill(signal);
-    return launched.ended;
+    return launched.ended();
   };
   return { ...launched, ...callersOf(url), stop };
 }

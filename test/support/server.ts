@@ -4,6 +4,7 @@ import { startService } from '../../src/app/service';
 import type { StoreLocation } from '../../src/store/store';
 import { ADMIN_KEY, callersOf, ok } from './calls';
 import { rules } from './rules';
+import { within } from './until';
 
 export const START = Date.parse('2030-01-01T00:00:00Z');
 export const HOUR = 3_600_000;
@@ -45,15 +46,19 @@ export async function startServer(location: StoreLocation, options: object = {})
     sweeps: true,
     ...options,
   };
-  const runtime = await openRuntime({ location, logger, clock: () => time.now, ...settings });
-  const service = await (settings.sweeps ? startService : startWithoutSweeper)(runtime, settings);
+  const runtime = await within(
+    'the store to open',
+    openRuntime({ location, logger, clock: () => time.now, ...settings }),
+  );
+  const start = settings.sweeps ? startService : startWithoutSweeper;
+  const service = await within('the server to listen', start(runtime, settings));
   const callers = callersOf(service.url);
   return {
     ...callers,
     runtime,
     time,
     logs,
-    close: service.close,
+    close: () => within('the server to close', service.close()),
     add: (...lines: string[]) => ok(callers.admin.post('/v1/rules', { add: rules(...lines) })),
     remove: (...lines: string[]) =>
       ok(callers.admin.post('/v1/rules', { remove: rules(...lines) })),

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { WebSocket } from 'ws';
 import { ADMIN_KEY } from './calls';
-import { until } from './until';
+import { nextEvent, until, within } from './until';
 
 export const signedIn = (user?: string, key = ADMIN_KEY) => ({
   headers: { authorization: `Bearer ${key}`, ...(user && { 'x-act-as': user }) },
@@ -13,8 +13,8 @@ export async function openSocket(url: string, options: object = {}) {
   const received = [];
   let nextId = 0;
   socket.on('message', (bytes) => received.push(JSON.parse(String(bytes))));
-  const closed = new Promise<number>((resolve) => socket.on('close', resolve));
-  await once(socket, 'open');
+  const closeCode = new Promise<number>((resolve) => socket.on('close', resolve));
+  await nextEvent('a WebSocket to open', socket, 'open');
   socket.on('error', () => undefined);
 
   const isAnswer = ({ event }) => event === 'result' || event === 'error';
@@ -22,8 +22,11 @@ export async function openSocket(url: string, options: object = {}) {
     const id = ++nextId;
     socket.send(JSON.stringify({ id, route, payload, ...envelope }));
     const find = () => received.find((message) => message.id === id && isAnswer(message));
-    while (!find()) await once(socket, 'message');
-    return find();
+    const answer = async () => {
+      while (!find()) await once(socket, 'message');
+      return find();
+    };
+    return within(`the answer to ${route} on a WebSocket`, answer());
   }
   const pushes = () =>
     received
@@ -32,12 +35,16 @@ export async function openSocket(url: string, options: object = {}) {
   return {
     socket,
     received,
-    closed,
+    /** The code with which the socket closes. */
+    closed: () => within('a WebSocket to close', closeCode),
     call,
     pushes,
     /** All pushes so far, once there are this many. */
     async awaitPushes(count: number) {
-      await until(() => pushes().length >= count);
+      await until(
+        () => `${count} pushes, of which ${pushes().length} came`,
+        () => pushes().length >= count,
+      );
       return pushes();
     },
   };
