@@ -1,6 +1,7 @@
 module.exports = {
-  roots: ['<rootDir>/test'],
+  roots: ['<rootDir>/src', '<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
+  testEnvironment: '<rootDir>/test/support/environment.mjs',
   transform: {
     '\\.[jt]s$': ['@swc/jest', { jsc: { target: 'es2023', parser: { syntax: 'typescript' } } }],
   },
@@ -13,4 +14,7 @@ module.exports = {
   // Most tests wait on a database or a process, so even two cores have room for two at once.
   maxWorkers: Math.min(4, Math.max(2, require('node:os').availableParallelism() - 1)),
   testTimeout: 60_000,
+  // The console runs in the browser, where Jest cannot count its lines.
+  collectCoverageFrom: ['src/**/*.ts', '!src/console/**'],
+  coverageReporters: ['json-summary', 'html'],
 };

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { messageOf } from '../../src/core/errors';
-import { cachedBinaries, downloadFromMongoDb, installFromWheel } from './fetch-mongod';
+import { cachedBinaries, downloadFromMongoDb, installFromCondaForge } from './fetch-mongod';
 
 export interface Mongod {
   binary: string;
@@ -30,7 +30,7 @@ export async function findMongod(env: NodeJS.ProcessEnv = process.env): Promise<
     ['the PATH', () => onPath.filter((binary) => existsSync(binary))],
     ['the cache', () => cachedBinaries(cache)],
     ["MongoDB's downloads", () => downloadFromMongoDb(cache, env)],
-    ['a PyPI wheel', () => installFromWheel(cache, env)],
+    ['conda-forge', () => installFromCondaForge(cache, env)],
   ];
 
   const failures: string[] = [];

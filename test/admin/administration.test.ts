@@ -1,5 +1,6 @@
 import { ok, statusOf } from '../support/calls';
-import { describeEachStore, temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
+import { describeEachStore } from '../support/mongo';
 import { rules } from '../support/rules';
 import { inHours, serverWithPeople } from '../support/server';
 

@@ -1,5 +1,5 @@
 import { ok, statusOf } from '../support/calls';
-import { temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
 import { rules } from '../support/rules';
 import { inHours, serverWithPeople } from '../support/server';
 

@@ -4,7 +4,7 @@ import { Scope } from '../../src/auth/key-record';
 import { requestFor } from '../../src/client/request';
 import { ROUTES } from '../../src/client/routes';
 import { ok } from '../support/calls';
-import { temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
 import { addSampleData, inSafeOrder, sampleFor, scopeFor } from '../support/samples';
 import { seed } from '../support/seed';
 import { serverWithPeople } from '../support/server';

@@ -1,6 +1,6 @@
 import { connect } from 'node:net';
 import { ADMIN_KEY, callsTo, ok, statusOf } from '../support/calls';
-import { temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
 import { serverWithPeople } from '../support/server';
 import { nextEvent } from '../support/until';
 

@@ -1,5 +1,5 @@
 import { ok, statusOf } from '../support/calls';
-import { temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
 import { processes } from '../support/process';
 import { rule } from '../support/rules';
 import { addPeople } from '../support/server';

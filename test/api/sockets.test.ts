@@ -1,5 +1,6 @@
 import { ADMIN_KEY, ok } from '../support/calls';
-import { describeEachStore, temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
+import { describeEachStore } from '../support/mongo';
 import { rule } from '../support/rules';
 import { addPeople, HOUR, inHours, servers } from '../support/server';
 import { openSocket, signedIn } from '../support/socket';

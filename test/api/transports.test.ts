@@ -5,7 +5,7 @@ import Ajv from 'ajv/dist/2020';
 import { operations } from '../../src/api/operations';
 import { createClient } from '../../src/client';
 import { ADMIN_KEY, ok } from '../support/calls';
-import { temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
 import { addSampleData, inSafeOrder, sampleFor, scopeFor } from '../support/samples';
 import { serverWithPeople } from '../support/server';
 import { openSocket, signedIn } from '../support/socket';

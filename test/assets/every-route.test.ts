@@ -1,7 +1,7 @@
 import { assetOperations } from '../../src/assets/operations';
 import { routeOf } from '../../src/operation/operation';
 import { ok } from '../support/calls';
-import { temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
 import { serverWithPeople } from '../support/server';
 
 const ROLES = ['can_view', 'can_filter', 'can_edit', 'full_access', 'owner'];

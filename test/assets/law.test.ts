@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
 import { addPeople, HOUR, inHours, startServer, START } from '../support/server';
 import { seed } from '../support/seed';
 

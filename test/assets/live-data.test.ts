@@ -1,6 +1,6 @@
 import { readDataSources } from '../../src/warehouse/data-source-file';
 import { ok, statusOf } from '../support/calls';
-import { temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
 import { describeWithPostgres, freePort, postgresServer } from '../support/postgres';
 import { addPeople, HOUR, inHours, servers, serverWithPeople } from '../support/server';
 import { until } from '../support/until';

@@ -1,6 +1,6 @@
 import { forwardedAddress, rangeError, within } from '../../src/auth/addresses';
 import { callsTo, ok, statusOf } from '../support/calls';
-import { temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
 import { addPeople, servers } from '../support/server';
 
 const newFolder = temporaryFolders();

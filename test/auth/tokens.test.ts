@@ -3,7 +3,7 @@ import { SignJWT, UnsecuredJWT } from 'jose';
 import { ok, statusOf } from '../support/calls';
 import { runCommand } from '../support/command';
 import { mockServers } from '../support/mock-server';
-import { temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
 import { addPeople, HOUR, servers, START } from '../support/server';
 import { until } from '../support/until';
 

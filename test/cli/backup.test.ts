@@ -19,12 +19,8 @@ import {
   write,
 } from '../store/fixtures';
 import { refusal, resultOn, runOn, withClient } from '../support/maintenance';
-import {
-  describeEachStore,
-  describeWithMongo,
-  freshMongoUri,
-  temporaryFolders,
-} from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
+import { describeEachStore, describeWithMongo, freshMongoUri } from '../support/mongo';
 import { CLI, launch, storeFlags } from '../support/process';
 import { until } from '../support/until';
 

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { ADMIN_KEY } from '../support/calls';
 import { runCommand } from '../support/command';
-import { temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
 import { policyFolders } from '../support/policy-folder';
 import { processes, ROOT } from '../support/process';
 import { within } from '../support/until';

@@ -1,7 +1,8 @@
 import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { ADMIN_KEY, ok } from '../support/calls';
-import { describeEachStore, temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
+import { describeEachStore } from '../support/mongo';
 import { CLI, processes, run, storeFlags } from '../support/process';
 import { rules } from '../support/rules';
 import { nextEvent, until, within } from '../support/until';

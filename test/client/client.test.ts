@@ -2,7 +2,7 @@ import express from 'express';
 import { AccessError, createClient, requirePermission } from '../../src/client';
 import { ADMIN_KEY } from '../support/calls';
 import { mockServers } from '../support/mock-server';
-import { temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
 import { rules } from '../support/rules';
 import { serverWithPeople } from '../support/server';
 

@@ -1,6 +1,6 @@
 import { fillDemo } from '../../src/app/fill-demo';
 import { ADMIN_KEY, callsTo, ok, statusOf } from '../support/calls';
-import { temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
 import { launch } from '../support/process';
 import { servers } from '../support/server';
 import { until } from '../support/until';

@@ -1,7 +1,7 @@
 import { WebSocket } from 'ws';
 import { createClient } from '../../src/client';
 import { ADMIN_KEY } from '../support/calls';
-import { temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
 import { servers } from '../support/server';
 import { until, within } from '../support/until';
 

@@ -1,7 +1,7 @@
 import { fillDemo } from '../../src/app/fill-demo';
 import { browserPages, describeWithChromium } from '../support/browser';
 import { ADMIN_KEY, ok, statusOf } from '../support/calls';
-import { temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
 import { rule } from '../support/rules';
 import { servers } from '../support/server';
 

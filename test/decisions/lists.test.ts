@@ -3,7 +3,7 @@ import { listFilter } from '../../src/decisions/lists/list-filter';
 import { listActions, listObjects, listUsers } from '../../src/decisions/lists/list-names';
 import { LongLists } from '../../src/operation/long-lists';
 import { ok, statusOf } from '../support/calls';
-import { temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
 import {
   ACTIONS,
   everyQuestion,

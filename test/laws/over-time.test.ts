@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { sweep } from '../../src/ledger/sweeper';
 import type { Calls, Reply } from '../support/calls';
-import { temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
 import { seed } from '../support/seed';
 import { HOUR, startServer, type TestServer } from '../support/server';
 import type { Access, StoredRule } from './oracle';

@@ -1,5 +1,5 @@
 import { ok } from '../support/calls';
-import { temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
 import { rules } from '../support/rules';
 import { HOUR, inHours, serverWithPeople } from '../support/server';
 

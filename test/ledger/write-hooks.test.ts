@@ -3,7 +3,7 @@ import { silentLogger } from '../../src/core/logger';
 import { createPolicy } from '../../src/engine/create-policy';
 import { Ledger } from '../../src/ledger/ledger';
 import { openStore } from '../../src/store/open-store';
-import { temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
 import { rule } from '../support/rules';
 
 const GRANT = rule('p, user:cy, acme, note, a, read, allow');

@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { findPropertyTests } from '../../scripts/soak/properties';
-import { temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
 
 const newFolder = temporaryFolders();
 

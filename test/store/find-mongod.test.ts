@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { findMongod } from '../../scripts/mongod/find-mongod';
-import { temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
 import { nextEvent } from '../support/until';
 
 const newFolder = temporaryFolders();
@@ -44,6 +44,6 @@ test('with no mongod anywhere, the error lists all that was tried', async () => 
     MONGOMS_USE_HTTP: 'true',
   });
   await expect(finding.finally(() => server.close())).rejects.toThrow(
-    /the PATH: none there; the cache: none there; MongoDB's downloads: the download failed; a PyPI wheel/,
+    /the PATH: none there; the cache: none there; MongoDB's downloads: the download failed; conda-forge: spawn micromamba ENOENT/,
   );
 });

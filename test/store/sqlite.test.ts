@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { FORMAT } from '../../src/store/format';
 import { Connection } from '../../src/store/sqlite/connection';
 import { DATABASE_FILE } from '../../src/store/sqlite/open';
-import { temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
 import { closingStores, commitAt, permission, rulesIn, write } from './fixtures';
 import { nextEvent } from '../support/until';
 

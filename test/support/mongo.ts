@@ -1,8 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import type { StoreLocation } from '../../src/store/store';
+import { temporaryFolders } from './folders';
 
 const sharedUri = process.env.TEST_MONGODB_URI;
 
@@ -15,13 +13,6 @@ export function freshMongoUri(): string {
   const uri = new URL(sharedUri);
   uri.pathname = `/test_${randomUUID().replaceAll('-', '')}`;
   return uri.href;
-}
-
-/** Call in a describe block. Gives paths of folders yet to be made, all removed after the block. */
-export function temporaryFolders(): () => string {
-  let root: string | undefined;
-  afterAll(() => root && rmSync(root, { recursive: true, force: true }));
-  return () => join((root ??= mkdtempSync(join(tmpdir(), 'hasaccess-'))), randomUUID());
 }
 
 /** Runs the block once for each kind of store. Each `newLocation()` is an empty store. */

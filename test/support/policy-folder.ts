@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { temporaryFolders } from './mongo';
+import { temporaryFolders } from './folders';
 
 /** Call in a describe block. Gives a way to make a temporary folder with some files in it. */
 export function policyFolders() {

@@ -3,7 +3,8 @@ import { dirname, join } from 'node:path';
 import { rulesIn } from '../store/fixtures';
 import { ok } from '../support/calls';
 import { resultOn } from '../support/maintenance';
-import { describeEachStore, temporaryFolders } from '../support/mongo';
+import { temporaryFolders } from '../support/folders';
+import { describeEachStore } from '../support/mongo';
 import { servers, startServer } from '../support/server';
 
 // Written by the release of format 1. Acme is a partner of Globex and of Initech. It shared the metric
