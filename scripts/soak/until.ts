@@ -3,7 +3,7 @@ import { once, type EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 /** Half of a test's time limit, so that the wait fails first, with the better message. */
-const PATIENCE_MS = 30_000;
+const DEADLINE_MS = 30_000;
 /** Long enough for a replica set to elect a primary. */
 export const RECOVERY_MS = 60_000;
 const PAUSE_MS = 10;
@@ -14,7 +14,7 @@ type Awaiting = string | (() => string);
 type Condition = () => Promise<boolean> | boolean;
 
 /** The promise's value, if it comes in time. The work is not cancelled. */
-export async function within<T>(what: Awaiting, work: Promise<T>, ms = PATIENCE_MS): Promise<T> {
+export async function within<T>(what: Awaiting, work: Promise<T>, ms = DEADLINE_MS): Promise<T> {
   let timer: NodeJS.Timeout | undefined;
   const late = new Promise<typeof LATE>((resolve) => (timer = setTimeout(resolve, ms, LATE)));
   try {
@@ -34,7 +34,7 @@ export function nextEvent(what: Awaiting, emitter: EventEmitter, name: string): 
 }
 
 /** Asks again and again until the answer is yes. An error ends the wait. */
-export async function until(what: Awaiting, holds: Condition, ms = PATIENCE_MS): Promise<void> {
+export async function until(what: Awaiting, holds: Condition, ms = DEADLINE_MS): Promise<void> {
   let waiting = true;
   const poll = async (): Promise<void> => {
     while (waiting && !(await holds())) await sleep(PAUSE_MS);

@@ -36,8 +36,8 @@ export function may(
 }
 
 /** A user outside the IP allowlist is served as a visitor, but their own denies still apply. */
-function isOpenToUser({ engine, caller: { demotedUser } }: Context, question: Question): boolean {
-  return demotedUser === undefined || engine.check({ ...question, user: demotedUser }).allowed;
+function isOpenToUser({ engine, caller: { blockedUser } }: Context, question: Question): boolean {
+  return blockedUser === undefined || engine.check({ ...question, user: blockedUser }).allowed;
 }
 
 /** The assets on which the caller may do the action, decided in one batch. */

@@ -25,7 +25,7 @@ export function rangeError(text: string): string | undefined {
 }
 
 /** A test of whether an address is in one of the ranges. An unknown address is in none. */
-export function within(ranges: readonly string[]): (address: string | undefined) => boolean {
+export function inRanges(ranges: readonly string[]): (address: string | undefined) => boolean {
   const parsed = ranges.map(rangeOf);
   return (text) => {
     const address = text === undefined || parsed.length === 0 ? undefined : addressOf(text);

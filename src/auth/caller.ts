@@ -29,7 +29,7 @@ export interface Caller {
   /**
    * A user outside the org's IP allowlist, who is served as a visitor. Their denies still apply.
    */
-  readonly demotedUser?: string | undefined;
+  readonly blockedUser?: string | undefined;
 }
 
 /** The only scopes that a user's own key or token can have. */

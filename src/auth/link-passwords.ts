@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { SEPARATOR } from '../policy/rule';
 import { networkOf } from './addresses';
 import type { Caller } from './caller';
-import { isPassword } from './password';
+import { verifyPassword } from './password';
 import type { RateLimit } from './rate-limit';
 import { digestOf } from './secret';
 
@@ -16,7 +16,7 @@ export class LinkPasswords {
   constructor(private readonly limit: RateLimit) {}
 
   async opens(
-    { address, demotedUser = '', user = demotedUser, personal }: Caller,
+    { address, blockedUser = '', user = blockedUser, personal }: Caller,
     given: string,
     hash: string,
   ): Promise<boolean> {
@@ -33,10 +33,10 @@ export class LinkPasswords {
 
     // Counted first, or a burst of guesses would all be under way before any had failed.
     this.limit.add(party);
-    const result = isPassword(given, hash);
+    const result = verifyPassword(given, hash);
     this.results.set(attempt, result);
     result.catch(() => this.results.delete(attempt));
-    if (await result) this.limit.forgive(party);
+    if (await result) this.limit.refund(party);
     return result;
   }
 }

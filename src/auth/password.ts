@@ -31,7 +31,7 @@ function candidatePasswords(given: string): Set<string> {
   }
 }
 
-export async function isPassword(given: string, hash: string): Promise<boolean> {
+export async function verifyPassword(given: string, hash: string): Promise<boolean> {
   const [, cost, salt = '', key = ''] = hash.split('$');
   for (const password of candidatePasswords(given)) {
     const derived = await derive(password, Buffer.from(salt, 'base64url'), Number(cost));

@@ -30,7 +30,7 @@ export class RateLimit {
   }
 
   /** Undoes one `add`, for an event that turned out not to count. */
-  forgive(key: string): void {
+  refund(key: string): void {
     const window = this.live(key);
     if (window && window.count > 0) window.count--;
   }

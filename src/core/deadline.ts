@@ -1,5 +1,8 @@
 /** The promise's value, or `undefined` after the timeout. The work is not cancelled. */
-export async function ifInTime<T>(work: Promise<T>, milliseconds: number): Promise<T | undefined> {
+export async function withTimeout<T>(
+  work: Promise<T>,
+  milliseconds: number,
+): Promise<T | undefined> {
   let timer: NodeJS.Timeout | undefined;
   const late = new Promise<undefined>((resolve) => {
     timer = setTimeout(() => resolve(undefined), milliseconds);

@@ -1,5 +1,5 @@
 import type { Clock } from '../core/clock';
-import { isLive, lastEnd, membershipBehind, type Sourced } from '../policy/rule';
+import { isLive, lastEnd, requiredMembership, type Sourced } from '../policy/rule';
 import { userSubject } from '../policy/subject';
 import type { Decision, Engine, Lists, Question, Rules } from './engine';
 import type { View } from './memory/rule-memory';
@@ -29,7 +29,7 @@ export abstract class BaseEngine implements Engine {
   }
 
   isInForce(rule: Sourced, at = this.clock()): boolean {
-    const needed = membershipBehind(rule);
+    const needed = requiredMembership(rule);
     return isLive(rule, at) && (!needed || this.isMember(needed.user, needed.org, at));
   }
 

@@ -2,7 +2,7 @@ import { DefaultRoleManager } from 'casbin';
 import { Problem } from '../core/errors';
 import { LIMITS } from '../core/limits';
 import { isContainerType } from '../policy/containers';
-import { endOf, membershipBehind, type Permission, type Sourced } from '../policy/rule';
+import { endOf, requiredMembership, type Permission, type Sourced } from '../policy/rule';
 import { prefixOf, STANDING, userSubject } from '../policy/subject';
 import { BaseEngine } from './base-engine';
 import { decideEach, DENIED, GRANTED, isPublic, NO_RULE, READ, requestOf } from './decision';
@@ -56,7 +56,7 @@ class LiveRules {
     // Rules have no order, so under an effect that takes the first match, denies come first.
     const denies = permissions.filter((rule) => rule.effect === 'deny');
     const allows = permissions.filter((rule) => {
-      const needed = membershipBehind(rule);
+      const needed = requiredMembership(rule);
       return rule.effect === 'allow' && (!needed || this.isMember(needed.user, needed.org));
     });
     this.rows = [...denies, ...allows].map(rowOf);

@@ -1,5 +1,5 @@
 import type { Clock } from '../core/clock';
-import { ifInTime } from '../core/deadline';
+import { withTimeout } from '../core/deadline';
 import { Problem } from '../core/errors';
 import type { Logger } from '../core/logger';
 import type { Engine, Policy } from '../engine/engine';
@@ -90,7 +90,7 @@ export class Ledger {
       stop = this.onChange((change) => change.revision >= revision && resolve());
     });
     this.follower.wake();
-    await ifInTime(reached, REVISION_WAIT_MS);
+    await withTimeout(reached, REVISION_WAIT_MS);
     stop();
     if (this.revision >= revision) return;
     throw new Problem(

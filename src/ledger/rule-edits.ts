@@ -7,7 +7,7 @@ import {
   isNamedSource,
   isOfOrg,
   ruleKey,
-  sameTerms,
+  sameMetadata,
   withExpiry,
   type Delta,
   type Rule,
@@ -34,7 +34,7 @@ export class ManagedRuleError extends Problem {
 
 function same(a: Sourced | undefined, b: Sourced | undefined): boolean {
   if (a === undefined || b === undefined) return a === b;
-  return sameTerms(a, b);
+  return sameMetadata(a, b);
 }
 
 /**

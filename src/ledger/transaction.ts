@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Clock, timestamp } from '../core/clock';
-import { ifInTime } from '../core/deadline';
+import { withTimeout } from '../core/deadline';
 import { invalidInput } from '../core/errors';
 import type { Draft, Engine } from '../engine/engine';
 import { ANY, casbinValues, type Delta, type Rule } from '../policy/rule';
@@ -153,7 +153,7 @@ export class Transaction {
       .catch(async (error: unknown) => {
         // The commit may have succeeded and only its answer been lost. The record at this revision tells.
         const lookUp = store.changesAfter(change.revision - 1, 1).catch(() => undefined);
-        const [record] = (await ifInTime(lookUp, LOOK_UP_MS)) ?? [];
+        const [record] = (await withTimeout(lookUp, LOOK_UP_MS)) ?? [];
         if (!record) throw error;
         return record.id === change.id ? 'committed' : 'outdated';
       });

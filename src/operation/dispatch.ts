@@ -64,7 +64,7 @@ function asVisitor(
   if (!admitsVisitors(operation) || caller.user === undefined || org === undefined)
     return undefined;
   if (services.allowlists.admits(caller, org)) return undefined;
-  return { ...caller, user: undefined, demotedUser: caller.user };
+  return { ...caller, user: undefined, blockedUser: caller.user };
 }
 
 /**

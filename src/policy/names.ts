@@ -45,7 +45,7 @@ export function requireSegment(field: string, name: string, isInUse: () => boole
 }
 
 /** A string schema that rejects any text for which `errorOf` returns a message. */
-export function textWithout(errorOf: (text: string) => string | undefined): z.ZodString {
+export function validatedString(errorOf: (text: string) => string | undefined): z.ZodString {
   return z.string().check((context) => {
     const message = errorOf(context.value);
     if (message !== undefined)
@@ -60,10 +60,10 @@ function orInteger(text: z.ZodString): z.ZodType<string, string | number> {
 }
 
 /** A value in a rule, which may be `*`. */
-export const RuleValue = textWithout(nameError);
+export const RuleValue = validatedString(nameError);
 export const RuleId = orInteger(RuleValue);
 
 /** An org, type, action, role or team. */
-export const Name = textWithout(exactNameError);
+export const Name = validatedString(exactNameError);
 /** A user or an object's id. */
 export const Id = orInteger(Name);

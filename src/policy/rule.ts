@@ -96,7 +96,7 @@ export function partnerOf(rule: Rule): string | undefined {
 }
 
 /** Whether two rules with the same key also have the same source, expiry and partner. */
-export function sameTerms(a: Sourced, b: Sourced): boolean {
+export function sameMetadata(a: Sourced, b: Sourced): boolean {
   return a.source === b.source && expiryOf(a) === expiryOf(b) && partnerOf(a) === partnerOf(b);
 }
 
@@ -104,7 +104,7 @@ export function sameTerms(a: Sourced, b: Sourced): boolean {
  * For a share with a user, the membership that it depends on: the share counts only while that user
  * is a member of that org. Any other rule depends on none.
  */
-export function membershipBehind(rule: Sourced): { user: string; org: string } | undefined {
+export function requiredMembership(rule: Sourced): { user: string; org: string } | undefined {
   if (rule.kind !== 'permission' || rule.source !== SOURCE.assets) return undefined;
   const user = rule.effect === 'allow' ? nameIn(rule.subject, 'user') : undefined;
   return user === undefined ? undefined : { user, org: rule.partner ?? rule.org };

@@ -4,8 +4,8 @@ import { exactNameError } from '../policy/names';
 import {
   casbinValues,
   expiryOf,
-  membershipBehind,
   partnerOf,
+  requiredMembership,
   SOURCE,
   type Rule,
   type Sourced,
@@ -49,7 +49,7 @@ export function ruleFromRow(cells: readonly string[], row: unknown): Sourced {
   sourced.source = cells[width] || SOURCE.api;
   const partner = cells[width + 2];
   if (!partner) return sourced;
-  if (sourced.kind !== 'permission' || !membershipBehind(sourced)) {
+  if (sourced.kind !== 'permission' || !requiredMembership(sourced)) {
     throw unreadableRule(row, 'partner: only a share with a user has one');
   }
   const error = exactNameError(partner);

@@ -1,6 +1,6 @@
 import { inSlices } from '../core/slices';
 import type { PendingWrite } from '../ledger/write-hooks';
-import { membershipBehind, SEPARATOR, SOURCE, type Delta } from '../policy/rule';
+import { requiredMembership, SEPARATOR, SOURCE, type Delta } from '../policy/rule';
 import { nameIn } from '../policy/subject';
 import { partnersOf } from './partners';
 
@@ -20,7 +20,7 @@ function removeShares(
   for (const share of before.rules.find(filter)) {
     // The change may have made it an ordinary rule.
     const left = after.rules.get(share);
-    if (left && membershipBehind(left)?.org === home) edits.remove(share);
+    if (left && requiredMembership(left)?.org === home) edits.remove(share);
   }
 }
 

@@ -5,8 +5,8 @@ import { CachedDocuments } from '../ledger/cached-documents';
 import type { Ledger } from '../ledger/ledger';
 import {
   lastEnd,
-  membershipBehind,
   partnerOf,
+  requiredMembership,
   ruleKey,
   SEPARATOR,
   SOURCE,
@@ -29,7 +29,7 @@ type Share = Sourced<Permission>;
 async function unattributedShares(engine: Engine): Promise<Share[]> {
   const found: Share[] = [];
   await inSlices(engine.rules.find({ kind: 'permission', source: SOURCE.assets }), (rule) => {
-    const needed = rule.partner === undefined && membershipBehind(rule);
+    const needed = rule.partner === undefined && requiredMembership(rule);
     // Asking at `-Infinity` also counts memberships that have expired but have not been swept.
     if (needed && !engine.isMember(needed.user, needed.org, -Infinity)) found.push(rule);
   });

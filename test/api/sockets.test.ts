@@ -154,7 +154,7 @@ describeEachStore((newLocation) => {
 describe('limits', () => {
   const newFolder = temporaryFolders();
   const start = servers(() => ({ dataDir: newFolder() }));
-  const quick = { socketTimes: { heartbeatMs: 60_000, patienceMs: 300 } };
+  const quick = { socketTimes: { heartbeatMs: 60_000, timeoutMs: 300 } };
 
   test('a browser signs in with its first message, or is closed', async () => {
     const server = await start(quick);
@@ -199,7 +199,7 @@ describe('limits', () => {
   });
 
   test('a socket that answers no ping is dropped', async () => {
-    const server = await start({ socketTimes: { heartbeatMs: 200, patienceMs: 10_000 } });
+    const server = await start({ socketTimes: { heartbeatMs: 200, timeoutMs: 10_000 } });
     const [live, dead] = [
       await openSocket(server.url, signedIn()),
       await openSocket(server.url, { ...signedIn(), autoPong: false }),

@@ -1,4 +1,4 @@
-import { forwardedAddress, rangeError, within } from '../../src/auth/addresses';
+import { forwardedAddress, rangeError, inRanges } from '../../src/auth/addresses';
 import { callsTo, ok, statusOf } from '../support/calls';
 import { temporaryFolders } from '../support/folders';
 import { addPeople, servers } from '../support/server';
@@ -104,11 +104,15 @@ test("an allowlist binds the org's users, by a forwarded address only from a tru
 test('addresses and ranges are read strictly', () => {
   for (const wrong of ['', '010.0.0.1', '1.2.3', '1.2.3.4/33', '::/129', '1.2.3.4/', 'example.com'])
     expect(rangeError(wrong)).toBeDefined();
-  expect(['::ffff:192.0.2.1', '192.0.3.1', '::1', undefined].map(within(['192.0.2.0/24']))).toEqual(
-    [true, false, false, false],
-  );
   expect(
-    forwardedAddress('192.0.2.1', '203.0.113.9, 198.51.100.1, 192.0.2.2', within(['192.0.2.0/24'])),
+    ['::ffff:192.0.2.1', '192.0.3.1', '::1', undefined].map(inRanges(['192.0.2.0/24'])),
+  ).toEqual([true, false, false, false]);
+  expect(
+    forwardedAddress(
+      '192.0.2.1',
+      '203.0.113.9, 198.51.100.1, 192.0.2.2',
+      inRanges(['192.0.2.0/24']),
+    ),
   ).toBe('198.51.100.1');
 });
 

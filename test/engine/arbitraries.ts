@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { membershipBehind, SOURCE } from '../../src/policy/rule';
+import { requiredMembership, SOURCE } from '../../src/policy/rule';
 
 const one = fc.constantFrom;
 
@@ -39,7 +39,7 @@ export const allow = fc
     permission('allow', one('read', ...PLAIN_ACTIONS, ...BUNDLES, '*')),
     one(undefined, ...ORGS),
   )
-  .map(([rule, partner]) => (partner && membershipBehind(rule) ? { ...rule, partner } : rule));
+  .map(([rule, partner]) => (partner && requiredMembership(rule) ? { ...rule, partner } : rule));
 export const deny = permission('deny', one(...PLAIN_ACTIONS, '*'));
 
 const inherited = fc

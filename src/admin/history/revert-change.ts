@@ -15,9 +15,9 @@ import { isContainerType } from '../../policy/containers';
 import {
   casbinValues,
   isOfOrg,
-  membershipBehind,
+  requiredMembership,
   ruleKey,
-  sameTerms,
+  sameMetadata,
   SOURCE,
   type Permission,
   type Rule,
@@ -66,7 +66,7 @@ async function orphanedShare(
     };
     const orphaned = ofOrg.find((share) => {
       const { item, container } = refsOf(share);
-      const needed = membershipBehind(share);
+      const needed = requiredMembership(share);
       if (!asItWas(refKey(item))) return true;
       if (needed) {
         const homes = [org, ...partnersOf(context.cached, org)];
@@ -112,7 +112,7 @@ async function requireUntouched({ rules }: Engine, { added, removed }: Change): 
   await inSlices(added, (rule) => {
     left.add(ruleKey(rule));
     const now = rules.get(rule);
-    if (!now || !sameTerms(now, rule)) throw conflictOn(rule);
+    if (!now || !sameMetadata(now, rule)) throw conflictOn(rule);
   });
   await inSlices(removed, (rule) => {
     if (rules.get(rule) && !left.has(ruleKey(rule))) throw conflictOn(rule);

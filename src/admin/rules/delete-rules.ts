@@ -3,7 +3,7 @@ import { rulesNaming } from '../../assets/rules-naming';
 import { invalidField } from '../../core/errors';
 import { inSlices } from '../../core/slices';
 import { command } from '../../operation/operation';
-import { RuleId, RuleValue, textWithout } from '../../policy/names';
+import { RuleId, RuleValue, validatedString } from '../../policy/names';
 import type { Rule } from '../../policy/rule';
 import { subjectError } from '../../policy/validate-rule';
 import { rulesOnSubject } from '../groups/groups';
@@ -16,7 +16,7 @@ export const deleteRules = command({
   access: { service: 'rules:write' },
   input: z.strictObject({
     org: RuleValue,
-    subject: textWithout(subjectError).optional(),
+    subject: validatedString(subjectError).optional(),
     type: RuleValue.optional(),
     id: RuleId.optional(),
     ...changeOptions,

@@ -3,7 +3,7 @@ import { inSlices } from '../../core/slices';
 import { query } from '../../operation/operation';
 import { cutPage, pageOf, paging, positionIn } from '../../operation/page';
 import { ruleFromValues } from '../../policy/from-values';
-import { RuleId, RuleValue, textWithout } from '../../policy/names';
+import { RuleId, RuleValue, validatedString } from '../../policy/names';
 import { casbinValues } from '../../policy/rule';
 import { RuleView } from '../../policy/rule-schema';
 import { subjectError } from '../../policy/validate-rule';
@@ -23,7 +23,7 @@ export const listRules = query({
   input: z.strictObject({
     org: RuleValue.optional(),
     kind: z.enum(['permission', 'membership', 'bundle']).optional(),
-    subject: textWithout(subjectError).optional(),
+    subject: validatedString(subjectError).optional(),
     type: RuleValue.optional(),
     id: RuleId.optional(),
     source: RuleValue.optional(),

@@ -5,13 +5,13 @@ import { listOf } from '../../core/list-of';
 import { inSlices } from '../../core/slices';
 import { quoted } from '../../core/text';
 import { command } from '../../operation/operation';
-import { exactNameError, textWithout } from '../../policy/names';
+import { exactNameError, validatedString } from '../../policy/names';
 import { casbinValues, isNamedSource, SOURCE } from '../../policy/rule';
 import { RuleInput } from '../../policy/rule-schema';
 import { indexRules, requireWithinOrg } from './index-rules';
 import { changeOptions, changeRules, RuleChangeView, stillAShare } from './rule-change';
 
-const SourceName = textWithout((name) =>
+const SourceName = validatedString((name) =>
   isNamedSource(name) ? exactNameError(name) : `${quoted(name)} is reserved`,
 );
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { rangeError, within } from '../../auth/addresses';
+import { inRanges, rangeError } from '../../auth/addresses';
 import { invalidField, Problem } from '../../core/errors';
 import { LIMITS } from '../../core/limits';
 import { listOf } from '../../core/list-of';
@@ -15,7 +15,7 @@ import {
   requirePreconditions,
   withEtag,
 } from '../../operation/preconditions';
-import { Name, requireSegment, textWithout } from '../../policy/names';
+import { Name, requireSegment, validatedString } from '../../policy/names';
 import { SETTINGS } from '../../tenancy/documents';
 import { endSharesBetween } from '../../tenancy/end-shares';
 import { partnersOf } from '../../tenancy/partners';
@@ -58,7 +58,7 @@ export const putSettings = command({
   headers: IF_MATCH_HEADER,
   input: z.strictObject({
     org: Name,
-    ip_allowlist: listOf(textWithout(rangeError), LIMITS.entriesPerSetting)
+    ip_allowlist: listOf(validatedString(rangeError), LIMITS.entriesPerSetting)
       .optional()
       .describe('Empty allows every address.'),
     partners: listOf(Name, LIMITS.entriesPerSetting).optional(),
@@ -78,7 +78,7 @@ export const putSettings = command({
     if (
       caller.user !== undefined &&
       ip_allowlist.length > 0 &&
-      !within(ip_allowlist)(caller.address)
+      !inRanges(ip_allowlist)(caller.address)
     ) {
       throw new Problem(
         'conflict',

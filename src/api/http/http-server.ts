@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import { isIPv6, type AddressInfo, type Socket } from 'node:net';
-import { within } from '../../auth/addresses';
-import { ifInTime } from '../../core/deadline';
+import { inRanges } from '../../auth/addresses';
+import { withTimeout } from '../../core/deadline';
 import { messageOf, Problem } from '../../core/errors';
 import type { Runtime } from '../../operation/runtime';
 import { operations } from '../operations';
@@ -47,7 +47,7 @@ async function listen(server: Server, host: string, port: number): Promise<strin
 
 export async function startHttpServer(runtime: Runtime, options: HttpOptions): Promise<HttpServer> {
   const responder = new Responder(runtime, options.corsOrigins);
-  const parts = { runtime, responder, isProxy: within(options.trustedProxies) };
+  const parts = { runtime, responder, isProxy: inRanges(options.trustedProxies) };
   const routes = operations.map(routeFor);
   const app = createExpressApp(parts, routes);
   // Decisions skip Express, whose routing costs more than twice the rest of such a request.
@@ -73,7 +73,7 @@ export async function startHttpServer(runtime: Runtime, options: HttpOptions): P
     async close() {
       responder.closing = true;
       await Promise.all([
-        ifInTime(once(server.close(), 'close'), DRAIN_MS),
+        withTimeout(once(server.close(), 'close'), DRAIN_MS),
         sockets.close(DRAIN_MS),
       ]);
       server.closeAllConnections();

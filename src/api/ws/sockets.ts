@@ -3,7 +3,7 @@ import { ServerResponse, type IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { WebSocketServer, type WebSocket } from 'ws';
 import { hasScope, type Caller } from '../../auth/caller';
-import { ifInTime } from '../../core/deadline';
+import { withTimeout } from '../../core/deadline';
 import { Problem } from '../../core/errors';
 import { LIMITS } from '../../core/limits';
 import { signIn } from '../../operation/sign-in';
@@ -20,10 +20,10 @@ export interface SocketTimes {
   /** A socket that has not answered one ping by the next is dropped. */
   heartbeatMs: number;
   /** How long a socket may take to sign in, or to read one message. */
-  patienceMs: number;
+  timeoutMs: number;
 }
 
-const TIMES: SocketTimes = { heartbeatMs: 30_000, patienceMs: 10_000 };
+const TIMES: SocketTimes = { heartbeatMs: 30_000, timeoutMs: 10_000 };
 
 /** Caps a message at the largest body of any route that the caller's credentials could use. */
 function largestMessageFor(caller: Caller): number {
@@ -85,9 +85,9 @@ export class Sockets {
     this.stopWatching();
     const closeOne = async (session: Session): Promise<void> => {
       const closed = once(session.socket, 'close').catch(() => undefined);
-      await ifInTime(session.drain(), graceMs);
+      await withTimeout(session.drain(), graceMs);
       session.close(GOING_AWAY, 'The server is stopping.');
-      await ifInTime(closed, CLOSE_MS);
+      await withTimeout(closed, CLOSE_MS);
       session.drop();
     };
     await Promise.all([...this.sessions].map(closeOne));
@@ -116,8 +116,8 @@ export class Sockets {
   }
 
   private serve(socket: WebSocket, caller: Caller): void {
-    const { heartbeatMs, patienceMs } = this.times;
-    const session = new Session(this.parts.runtime, socket, caller, patienceMs);
+    const { heartbeatMs, timeoutMs } = this.times;
+    const session = new Session(this.parts.runtime, socket, caller, timeoutMs);
     let answered = true;
     const heartbeat = setInterval(() => {
       // A paused socket is not read, so its pong may have been sent but not seen.
@@ -125,7 +125,7 @@ export class Sockets {
       answered = false;
       socket.ping();
     }, heartbeatMs);
-    const signInTimeout = setTimeout(() => session.closeUnlessSignedIn(), patienceMs);
+    const signInTimeout = setTimeout(() => session.closeUnlessSignedIn(), timeoutMs);
 
     this.sessions.add(session);
     socket.on('pong', () => (answered = true));

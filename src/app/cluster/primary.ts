@@ -1,9 +1,9 @@
 import cluster, { type Worker } from 'node:cluster';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Service } from '../service';
-import { ifInTime } from '../../core/deadline';
+import { withTimeout } from '../../core/deadline';
 import type { Logger } from '../../core/logger';
+import type { Service } from '../service';
 import { Pending, type Ask, type FromPrimary, type FromWorker } from './worker-messages';
 
 /**
@@ -68,7 +68,7 @@ class Primary {
     );
     return Promise.all(
       others.map(([worker, answers]) =>
-        ifInTime(
+        withTimeout(
           answers.open((id) => tell(worker, { type: 'ask', id, ask })),
           ANSWER_MS,
         ),

@@ -4,7 +4,7 @@ import { listOf } from '../../core/list-of';
 import { folded } from '../../core/text';
 import { query, type Operation } from '../../operation/operation';
 import { cutPage, pageOf, paging, positionIn } from '../../operation/page';
-import { Name, nameError, RuleValue, textWithout } from '../../policy/names';
+import { Name, nameError, RuleValue, validatedString } from '../../policy/names';
 import type { DocumentQuery } from '../../store/document';
 import { LABEL } from '../asset-document';
 import { readShrinkingPage } from '../estimated-size';
@@ -16,7 +16,7 @@ import { readableOnly, readablePage, sharedOnly } from './readable-page';
 const input = z.strictObject({
   org: Name,
   tag: listOf(RuleValue, LIMITS.tagsPerAsset).optional().describe('Has any of these tags.'),
-  q: textWithout((text) => (text.trim() === '' ? undefined : nameError(text.trim())))
+  q: validatedString((text) => (text.trim() === '' ? undefined : nameError(text.trim())))
     .optional()
     .describe('Plain text in the name or description, in any case.'),
   archived: z.boolean().default(false).describe('List the archived ones instead.'),

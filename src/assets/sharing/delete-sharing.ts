@@ -5,7 +5,7 @@ import { Visibility } from '../../engine/visibility';
 import { command, type Operation } from '../../operation/operation';
 import { IF_MATCH_HEADER } from '../../operation/preconditions';
 import { CONTAINS } from '../../policy/containers';
-import { textWithout } from '../../policy/names';
+import { validatedString } from '../../policy/names';
 import { ANY } from '../../policy/rule';
 import { STANDING } from '../../policy/subject';
 import { subjectError } from '../../policy/validate-rule';
@@ -21,7 +21,7 @@ import { withdrawShares } from './withdraw-shares';
 /** How the sharing list names the containers that the caller may not see. */
 const HIDDEN = Object.keys(CONTAINS).map((type) => `${type}:${ANY}`);
 
-const Subject = textWithout((subject) =>
+const Subject = validatedString((subject) =>
   HIDDEN.includes(subject) ? undefined : subjectError(subject),
 );
 const input = z.strictObject({

@@ -6,7 +6,7 @@ import { listOf } from '../../core/list-of';
 import { folded, quoted } from '../../core/text';
 import type { Context } from '../../operation/context';
 import { Email } from '../../policy/email';
-import { textWithout } from '../../policy/names';
+import { validatedString } from '../../policy/names';
 import { userSubject } from '../../policy/subject';
 import { subjectError } from '../../policy/validate-rule';
 import { PROFILE } from '../../tenancy/documents';
@@ -15,7 +15,7 @@ import { isMember } from '../rights';
 
 export const recipientFields = {
   emails: listOf(Email, LIMITS.peoplePerShare).optional(),
-  subjects: listOf(textWithout(subjectError), LIMITS.peoplePerShare).optional(),
+  subjects: listOf(validatedString(subjectError), LIMITS.peoplePerShare).optional(),
 };
 
 type Recipients = z.output<z.ZodObject<typeof recipientFields>>;

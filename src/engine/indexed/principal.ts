@@ -2,8 +2,8 @@ import { LIMITS } from '../../core/limits';
 import {
   ANY,
   endOf,
-  membershipBehind,
   OWN,
+  requiredMembership,
   SOURCE,
   type Membership,
   type Permission,
@@ -60,7 +60,7 @@ export class Principal {
     // The usual cases, which need no look-up.
     if (rule?.source !== SOURCE.assets) return rule;
     if (this.isMember && (rule.partner ?? rule.org) === this.org) return rule;
-    const needed = membershipBehind(rule);
+    const needed = requiredMembership(rule);
     return !needed || this.memberUntil(needed.org) > this.at ? rule : undefined;
   }
 

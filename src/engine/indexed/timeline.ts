@@ -1,6 +1,6 @@
 import { getOrInsert } from '../../core/collections';
 import { INHERITED, type ContainerType } from '../../policy/containers';
-import { endOf, membershipBehind, type Permission, type Sourced } from '../../policy/rule';
+import { endOf, requiredMembership, type Permission, type Sourced } from '../../policy/rule';
 import { STANDING } from '../../policy/subject';
 import { READ, subjectOf } from '../decision';
 import type { Forecast, Target, Timeline } from '../engine';
@@ -49,7 +49,7 @@ export class IndexedTimeline implements Timeline {
 
   private lifeOf(rule: Sourced<Permission>): Period {
     const { principal } = this;
-    const needed = membershipBehind(rule);
+    const needed = requiredMembership(rule);
     const holderEnd = needed ? principal.memberUntil(needed.org) : this.ends.get(rule.subject);
     return between(principal.at, Math.min(endOf(rule), holderEnd ?? Infinity));
   }

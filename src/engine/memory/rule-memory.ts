@@ -1,4 +1,4 @@
-import { expiryOf, isNamedSource, sameTerms, type Rule, type Sourced } from '../../policy/rule';
+import { expiryOf, isNamedSource, sameMetadata, type Rule, type Sourced } from '../../policy/rule';
 import { otherSide, ruleOn, setRuleOn, type Entry, type Side } from './entry';
 import { blankEntry, Indexes } from './indexes';
 import { NamePool } from './name-pool';
@@ -43,7 +43,7 @@ export class RuleMemory {
       this.indexes.update(entry, 'add');
     }
     const old = ruleOn(side, entry);
-    if (!old || !sameTerms(old, rule)) this.write(side, entry, rule);
+    if (!old || !sameMetadata(old, rule)) this.write(side, entry, rule);
     return entry;
   }
 

@@ -4,7 +4,7 @@ import {
   expiryOf,
   partnerOf,
   ruleKey,
-  sameTerms,
+  sameMetadata,
   SEPARATOR,
   type Sourced,
 } from '../../policy/rule';
@@ -105,7 +105,7 @@ export function* compareRules(snapshot: StoreSnapshot): Generator<Difference> {
     rows.set(key, stored);
     if (!recorded) continue;
     missing.delete(recorded);
-    if (!sameTerms(recorded, stored)) yield edited(recorded, stored);
+    if (!sameMetadata(recorded, stored)) yield edited(recorded, stored);
   }
   yield* pairUp(extra, missing);
   yield* stockErrors(rows, snapshot.stockLines);

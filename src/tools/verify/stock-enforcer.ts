@@ -2,7 +2,7 @@ import { newEnforcer, newModelFromString, type Enforcer } from 'casbin';
 import { READ, requestOf } from '../../engine/decision';
 import type { Question } from '../../engine/engine';
 import { isContainerType } from '../../policy/containers';
-import { isLive, membershipBehind, ruleKey, SEPARATOR, type Sourced } from '../../policy/rule';
+import { isLive, requiredMembership, ruleKey, SEPARATOR, type Sourced } from '../../policy/rule';
 import { prefixOf, STANDING, userSubject } from '../../policy/subject';
 import type { StoreSnapshot } from '../../store/stock/store-snapshot';
 
@@ -16,7 +16,7 @@ function lapsedAmong(rules: readonly Sourced[], at: number): Sourced[] {
     ),
   );
   return rules.filter((rule) => {
-    const needed = membershipBehind(rule);
+    const needed = requiredMembership(rule);
     const hasLeft = needed && !members.has(needed.org + SEPARATOR + userSubject(needed.user));
     return hasLeft || !isLive(rule, at);
   });
