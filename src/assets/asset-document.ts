@@ -1,8 +1,9 @@
 import { Problem } from '../core/errors';
 import { folded } from '../core/text';
+import { named } from '../policy/object';
 import { SEPARATOR } from '../policy/rule';
 import type { Document } from '../store/document';
-import { AssetBody, AssetType, named, refKey, type Asset, type AssetRef } from './asset';
+import { AssetBody, AssetType, refKey, type Asset, type AssetRef } from './asset';
 
 /** The labels by which assets, and the documents that belong to them, are found. */
 export const LABEL = {

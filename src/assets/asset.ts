@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { JsonObject } from '../core/json-object';
-import { quoted } from '../core/text';
+import { ASSET_TYPES } from '../policy/object';
 import { SEPARATOR } from '../policy/rule';
 
-export const AssetType = z.enum(['metric', 'dashboard', 'collection', 'chat']);
+export const AssetType = z.enum(ASSET_TYPES);
 export type AssetType = z.infer<typeof AssetType>;
 
 /** An asset within an org. */
@@ -63,9 +63,4 @@ export function refKey({ type, id }: AssetRef): string {
 
 export function itemOf({ type, id, serial }: Asset): Item {
   return { type, id, serial };
-}
-
-/** How error messages refer to an asset: its type and quoted id. */
-export function named({ type, id }: AssetRef): string {
-  return `${type} ${quoted(id)}`;
 }

@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { query, type Operation } from '../operation/operation';
+import { isMember, may, readRefusal } from '../sharing/rights';
 import { assetAddress } from './fields';
 import { asOfVersion } from './history/versions';
 import type { AssetKind, ViewSchema } from './kinds/kind';
 import { checkLinkPassword, LINK_PASSWORD_HEADER, linkPassword } from './links/visit';
 import { requireAsset } from './open-asset';
-import { isMember, may, readRefusal } from './rights';
 import { etagOf, viewWhole } from './view-assets';
 import type { Summary } from './view-schemas';
 

@@ -1,9 +1,10 @@
 import { Problem } from '../core/errors';
 import type { ReadContext } from '../operation/context';
 import { matchesTag } from '../operation/preconditions';
-import { named, type Asset, type AssetAddress } from './asset';
+import { named } from '../policy/object';
+import { notFound, requireRight } from '../sharing/rights';
+import { type Asset, type AssetAddress } from './asset';
 import { assetOf } from './asset-document';
-import { notFound, requireRight } from './rights';
 
 /** Fetches an asset or throws `not_found`. It makes no access check. */
 export async function requireAsset(

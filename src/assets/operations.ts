@@ -17,9 +17,7 @@ import { listAssets } from './lists/list-assets';
 import { getMetricData } from './metrics/get-data';
 import { patchAsset } from './patch-asset';
 import { reorderAsset } from './reorder-asset';
-import { deleteSharing } from './sharing/delete-sharing';
-import { getSharing } from './sharing/get-sharing';
-import { putSharing } from './sharing/put-sharing';
+import { deleteAssetSharing, getAssetSharing, putAssetSharing } from './sharing-routes';
 import { deleteOrgTag } from './tags/delete-org-tag';
 import { deleteTag, putTag } from './tags/tag-asset';
 import type { Summary } from './view-schemas';
@@ -43,9 +41,9 @@ function commonOperations<
     putTag(kind),
     deleteTag(kind),
     reorderAsset(kind),
-    getSharing(kind),
-    putSharing(kind),
-    deleteSharing(kind),
+    getAssetSharing(kind),
+    putAssetSharing(kind),
+    deleteAssetSharing(kind),
     putLink(kind),
     deleteLink(kind),
   ] as const;

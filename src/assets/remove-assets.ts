@@ -1,11 +1,11 @@
 import type { WriteContext } from '../operation/context';
+import { removeRulesOf } from '../sharing/life-cycle';
 import { refKey, type Asset } from './asset';
 import { documentOf, LABEL, PART_KINDS } from './asset-document';
 import { containersOf } from './containers/containers-of';
-import { rulesNaming } from './rules-naming';
 
 /**
- * Adds the assets' deletion to the change: their parts, their grants, and their entries in
+ * Adds the assets' deletion to the change: their parts, their grants and parents, and their entries in
  * containers.
  */
 export async function removeAssets(
@@ -13,16 +13,14 @@ export async function removeAssets(
   org: string,
   assets: readonly Asset[],
 ): Promise<void> {
-  const { engine, change } = context;
+  const { change } = context;
   const leaving = new Set(assets.map(refKey));
   for (const asset of assets) {
     const { type, id } = asset;
     change.documents.delete({ kind: type, org, id });
     for (const kind of PART_KINDS)
       change.documents.purge({ kind, org, label: LABEL.partOf(asset) });
-    for (const rule of rulesNaming(engine, org, asset)) {
-      if (rule.effect === 'allow') change.rules.removeUnlessManaged(rule);
-    }
+    removeRulesOf(context, asset);
   }
   for (const container of await containersOf(context, org, assets)) {
     const { content } = container;

@@ -5,6 +5,7 @@ import type { ReadContext } from '../operation/context';
 import { command, type Operation } from '../operation/operation';
 import { IF_MATCH_HEADER } from '../operation/preconditions';
 import { RuleValue } from '../policy/names';
+import { mayAll } from '../sharing/rights';
 import type { Document, DocumentQuery } from '../store/document';
 import { tooMuchAtOnce } from '../store/gather-documents';
 import type { Asset } from './asset';
@@ -12,7 +13,6 @@ import { documentOf, LABEL } from './asset-document';
 import { assetEdit } from './fields';
 import type { AssetKind } from './kinds/kind';
 import { openAsset } from './open-asset';
-import { mayAll } from './rights';
 import { viewAsset } from './view-assets';
 import { ItemView } from './view-schemas';
 

@@ -1,12 +1,12 @@
 import { timestamp } from '../core/clock';
 import type { WriteContext } from '../operation/context';
 import { requireSegment } from '../policy/names';
+import { userOf } from '../sharing/rights';
 import type { Asset } from './asset';
 import { documentOf, partOf } from './asset-document';
 import type { CommonFields, PatchFields } from './fields';
 import type { AssetKind } from './kinds/kind';
 import { requireVersion } from './open-asset';
-import { userOf } from './rights';
 
 /** Writes the given fields into the next version of an asset. */
 export async function editAsset(

@@ -1,20 +1,9 @@
 import type { Context, ReadContext } from '../operation/context';
+import { may, permissionOn, whichMay, type Role, type Standings } from '../sharing/rights';
 import type { Asset, AssetAddress } from './asset';
 import type { AssetKind } from './kinds/kind';
 import { viewLink } from './links/link-view';
-import { may, ROLES, whichMay, type Role, type Standings } from './rights';
 import type { ItemView, Stub, Summary } from './view-schemas';
-
-/** The highest role that is wholly allowed, given `read`. Each action is checked only once. */
-function permissionOn(context: Context, asset: AssetAddress, standings?: Standings): Role | null {
-  const answers = new Map([['read', true]]);
-  const allowed = (action: string): boolean => {
-    const answer = answers.get(action) ?? may(context, asset, action, standings);
-    answers.set(action, answer);
-    return answer;
-  };
-  return ROLES.findLast((role) => context.engine.actionsOf(role).every(allowed)) ?? null;
-}
 
 /** The caller's access to an asset, without any of its content. */
 export function permissionOf(

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { JsonObject } from '../core/json-object';
+import { ROLES } from '../sharing/rights';
 import { AssetType } from './asset';
 import { LinkView } from './links/link-view';
-import { ROLES } from './rights';
 
 export const Stub = z
   .strictObject({

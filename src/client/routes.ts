@@ -343,4 +343,15 @@ export const ROUTES: Readonly<Record<OperationName, RouteInfo>> = {
     headers: { if_match: 'If-Match' },
   },
   'tags.delete': { route: 'DELETE /v1/orgs/:org/tags/:tag', query: true },
+  'objects.create': { route: 'POST /v1/orgs/:org/objects' },
+  'objects.get': { route: 'GET /v1/orgs/:org/objects/:type/:id', reads: true, query: true },
+  'objects.move': { route: 'PUT /v1/orgs/:org/objects/:type/:id/parent' },
+  'objects.delete': { route: 'DELETE /v1/orgs/:org/objects/:type/:id', query: true },
+  'objects.sharing.get': {
+    route: 'GET /v1/orgs/:org/objects/:type/:id/sharing',
+    reads: true,
+    query: true,
+  },
+  'objects.sharing.put': { route: 'PUT /v1/orgs/:org/objects/:type/:id/sharing' },
+  'objects.sharing.delete': { route: 'DELETE /v1/orgs/:org/objects/:type/:id/sharing' },
 };

@@ -4,6 +4,7 @@ const MB = 1024 * 1024;
 export const LIMITS = {
   nameLength: 256,
   chainLinks: 10,
+  parentLinks: 32,
   checksPerBatch: 10_000,
   rulesPerChange: 100_000,
   decisionsPerComparison: 4_000_000,

@@ -3,22 +3,27 @@ import { invalidField, Problem } from '../core/errors';
 import { isObject, type JsonObject } from '../core/json-object';
 import { LIMITS } from '../core/limits';
 import { listOf } from '../core/list-of';
+import { isPlainParent } from '../engine/question';
 import { instant } from '../operation/operation';
 import { RevisionView } from '../operation/revision';
 import { exactNameError } from '../policy/names';
+import type { ObjectRef } from '../policy/object';
 import { decide } from './decide';
 import { CheckInput, DecisionView } from './decision-view';
 
 const DEFAULTS = ['user', 'org', 'action', 'type'] as const;
 const FIELDS = [...DEFAULTS, 'id', 'owner'] as const;
 
-type Names<Fields extends readonly string[]> = { [Field in Fields[number]]?: string };
+type Names<Fields extends readonly string[]> = { [Field in Fields[number]]?: string } & {
+  parent?: ObjectRef;
+};
 type PlainBatch = Names<typeof DEFAULTS> & { checks: Names<typeof FIELDS>[] };
 
 function holdsOnlyNames(value: unknown, fields: readonly string[]): boolean {
   if (!isObject(value)) return false;
   for (const field in value) {
     const name = value[field];
+    if (field === 'parent' && isPlainParent(name)) continue;
     if (typeof name !== 'string' || !fields.includes(field)) return false;
     if (exactNameError(name) !== undefined) return false;
   }
@@ -49,7 +54,13 @@ export const checkBatch = instant({
   access: 'decision',
   confinesItself: true,
   bodyBytes: LIMITS.batchBodyBytes,
-  input: PartialQuestion.pick({ user: true, org: true, action: true, type: true }).extend({
+  input: PartialQuestion.pick({
+    user: true,
+    org: true,
+    action: true,
+    type: true,
+    parent: true,
+  }).extend({
     checks: listOf(PartialQuestion, LIMITS.checksPerBatch),
   }),
   output: z.object({ results: z.array(DecisionView), revision: RevisionView }),
@@ -63,6 +74,7 @@ export const checkBatch = instant({
       type: check.type ?? batch.type ?? missing(index, 'type'),
       id: check.id,
       owner: check.owner,
+      parent: check.parent ?? batch.parent,
       explain: check.explain,
     }));
     let matches = 0;

@@ -13,15 +13,22 @@ export type Answer = z.output<typeof DecisionView>;
  * Refuses a question that the caller may not ask. A bound key may ask only about its org. A user's
  * own key or token may ask only about that user, who is filled in if omitted.
  */
-export function authorizeQuestion<Q extends Pick<Question, 'user' | 'org'>>(
+export function authorizeQuestion<Q extends Pick<Question, 'user' | 'org' | 'parent'>>(
   context: Context,
   question: Q,
 ): Q {
   const { personal = false, user } = context.caller;
   guard(context, () => confine(context, question.org, personal));
   if (!personal) return question;
+  requireServiceFor(context, 'parent', question.parent);
   if ((question.user ?? user) === user) return { ...question, user };
   throw new Problem('forbidden', "A user's own key or token asks only about that user.");
+}
+
+/** Refuses a field that only a service may give: a user could use it to probe what they may not see. */
+export function requireServiceFor({ caller }: Context, field: string, value: unknown): void {
+  if (value === undefined || !caller.personal) return;
+  throw new Problem('forbidden', `A user's own key or token may not give ${field}.`);
 }
 
 /**
@@ -49,11 +56,14 @@ export function decide(
     const visibility = visibilityOf(context, question.org);
     // A rule is also shown if the user can read the object, as through a public link: anyone with
     // its id can then open it, so there is nothing to hide.
-    const isShown = ({ rule }: Match) =>
+    const isShown = ({ rule, ancestors }: Match) =>
       !visibility ||
-      visibility.seesObject({ type: question.type, id: rule.id }) ||
+      visibility.seesObject(ancestors?.at(-1) ?? { type: question.type, id: rule.id }) ||
       engine.check({ ...question, owner: undefined, action: READ }, at).allowed;
-    answer = { ...decision, rules: matches.filter(isShown) };
+    answer = {
+      ...decision,
+      rules: matches.filter(isShown).map((match) => visibility?.withShownAncestors(match) ?? match),
+    };
   } else answer = engine.check(question, at);
   services.metrics.countDecision(answer);
   if (services.decisionLog?.write(caller, question, answer, at, revision) === false) {

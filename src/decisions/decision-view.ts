@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { QuestionInput } from '../engine/question';
-import { RuleView } from '../policy/rule-schema';
+import { MatchView } from '../policy/rule-schema';
 
 export const CheckInput = QuestionInput.extend({
   explain: z.boolean().optional().describe('Also give the rules that match.'),
@@ -10,7 +10,7 @@ export const DecisionView = z.object({
   allowed: z.boolean(),
   reason: z.enum(['granted', 'denied', 'no_rule']),
   rules: z
-    .array(z.object({ rule: RuleView, via: z.array(z.string()) }))
+    .array(MatchView)
     .optional()
     .describe(
       'With `explain`: every rule that matched, the deciding one first, with the chain of subjects to it.',

@@ -2,6 +2,7 @@ import type { Clock } from '../core/clock';
 import { isLive, lastEnd, requiredMembership, type Sourced } from '../policy/rule';
 import { userSubject } from '../policy/subject';
 import type { Decision, Engine, Lists, Question, Rules } from './engine';
+import { Hierarchy } from './memory/hierarchy';
 import type { View } from './memory/rule-memory';
 import { StoredRules } from './memory/stored-rules';
 import type { RuleEnforcer } from './rule-enforcer';
@@ -9,6 +10,8 @@ import type { RuleEnforcer } from './rule-enforcer';
 /** What the indexed and the plain engine share: everything except how a question is decided. */
 export abstract class BaseEngine implements Engine {
   readonly rules: Rules;
+  readonly hierarchy: Hierarchy;
+  readonly takesParents: boolean;
   abstract readonly isStandard: boolean;
   abstract readonly lists: Lists;
 
@@ -18,6 +21,8 @@ export abstract class BaseEngine implements Engine {
     protected readonly clock: Clock,
   ) {
     this.rules = new StoredRules(view);
+    this.hierarchy = new Hierarchy(view);
+    this.takesParents = ruleEnforcer.readsWithin;
   }
 
   abstract check(question: Question, at?: number): Decision;

@@ -1,8 +1,10 @@
+import { groupBy } from '../core/collections';
 import { isContainerType } from '../policy/containers';
 import { ANY, OWN, type Permission } from '../policy/rule';
 import { nameIn, prefixOf, STANDING } from '../policy/subject';
 import { BothSides } from './difference/both-sides';
-import type { Engine, Question } from './engine';
+import type { Engine, Question, Target, TypeQuestion } from './engine';
+import { requireParentFits } from './question';
 
 // Each of these yields a superset of the names in a list. The caller checks each name.
 // They yield `undefined` for a step that found nothing, so that the caller can pause.
@@ -32,7 +34,23 @@ function idsFor({ id, owner }: Pick<Question, 'id' | 'owner'>): string[] {
   return [ANY, ...(id === undefined ? [] : [id]), ...(owner === undefined ? [] : [OWN])];
 }
 
-export function* candidateIds(engine: Engine, question: Omit<Question, 'id' | 'owner'>): Names {
+/** The permissions that name an object or one of its ancestors, whoever holds them. */
+function* permissionsAround(
+  engine: Engine,
+  question: Target & { org: string },
+): Generator<Permission> {
+  const { org } = question;
+  yield* permissionsOn(engine, org, question.type, idsFor(question));
+  requireParentFits(question);
+  for (const [type, ancestors] of groupBy(
+    engine.hierarchy.ancestorsOf(org, question),
+    ({ type }) => type,
+  )) {
+    yield* permissionsOn(engine, org, type, [ANY, ...ancestors.map(({ id }) => id)]);
+  }
+}
+
+export function* candidateIds(engine: Engine, question: TypeQuestion): Names {
   const { org, type } = question;
   // A bundle needs all of its actions, so the rules for any one that `*` does not allow bound the search.
   const action = engine
@@ -40,19 +58,22 @@ export function* candidateIds(engine: Engine, question: Omit<Question, 'id' | 'o
     .find((each) => !engine.check({ ...question, action: each, id: ANY }).allowed);
   if (action === undefined) {
     for (const { id } of permissionsOn(engine, org, type, [undefined])) yield named(id);
+    for (const { id } of engine.rules.find({ kind: 'parent', org, type })) yield id;
+    for (const { parent_id } of engine.hierarchy.childrenOf(org, { type, id: ANY }))
+      yield parent_id;
     return;
   }
-  for (const { effect, id } of engine.lists.permissionsOn({ ...question, action }))
-    yield effect === 'allow' ? named(id) : undefined;
+  for (const covered of engine.lists.coverage({ ...question, action }))
+    yield covered?.effect === 'allow' ? named(covered.id) : undefined;
 }
 
 export function* candidateUsers(engine: Engine, question: Omit<Question, 'user'>): Names {
-  const { org, type } = question;
+  const { org } = question;
   const subjects = new Set<string>();
   const needed = engine.actionsOf(question.action);
   const mayHelp = (action: string) =>
     action === ANY || engine.actionsOf(action).some((each) => needed.includes(each));
-  for (const { subject, effect, action } of permissionsOn(engine, org, type, idsFor(question))) {
+  for (const { subject, effect, action } of permissionsAround(engine, question)) {
     if (effect === 'allow' && mayHelp(action))
       subjects.add(isContainerType(prefixOf(subject)) ? STANDING.members : subject);
     yield;
@@ -64,12 +85,12 @@ export function* candidateUsers(engine: Engine, question: Omit<Question, 'user'>
 }
 
 export function* candidateActions(engine: Engine, question: Omit<Question, 'action'>): Names {
-  const { org, type } = question;
+  const { org } = question;
   const actions = new Set<string>();
   const onEvery = engine.lists.explain({ ...question, action: ANY }).matches.length > 0;
   const searches = onEvery
     ? [org, ANY].map((ruleOrg) => engine.rules.find({ kind: 'permission', org: ruleOrg }))
-    : [permissionsOn(engine, org, type, idsFor(question))];
+    : [permissionsAround(engine, question)];
   for (const permissions of searches) {
     for (const { action } of permissions) {
       actions.add(action);

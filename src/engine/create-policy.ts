@@ -6,7 +6,7 @@ import { SideDraft, type PolicyState } from './draft';
 import type { Engine, Policy } from './engine';
 import { IndexedEngine } from './indexed/indexed-engine';
 import { RuleMemory, type View } from './memory/rule-memory';
-import { isStandardModel, openModel } from './model';
+import { isStandardModel, openModel, requireModelTakes } from './model';
 import { PlainEngine } from './plain-engine';
 
 export interface PolicyOptions {
@@ -41,12 +41,16 @@ export async function createPolicy(options: PolicyOptions = {}): Promise<Policy>
     if (state.hasDraft) throw new Error('The previous draft has not been closed');
   };
 
+  const engine = engineOf({ memory, side: () => state.inForce });
   return {
-    engine: engineOf({ memory, side: () => state.inForce }),
+    engine,
     indexed,
     load(rules) {
       assertNoDraft();
-      for (const rule of rules) memory.mirror(state.inForce, memory.put(state.inForce, rule));
+      for (const rule of rules) {
+        requireModelTakes(engine, rule);
+        memory.mirror(state.inForce, memory.put(state.inForce, rule));
+      }
     },
     draft() {
       assertNoDraft();

@@ -5,6 +5,7 @@ import type { Draft, Engine } from './engine';
 import { otherSide, ruleOn, type Entry, type Side } from './memory/entry';
 import { policyGraph } from './memory/policy-graph';
 import type { RuleMemory, View } from './memory/rule-memory';
+import { requireModelTakes } from './model';
 
 /** What a policy shares with its drafts. */
 export interface PolicyState {
@@ -46,6 +47,7 @@ export class SideDraft implements Draft {
     });
     await inSlices(added, (rule) => {
       this.assertOpen();
+      requireModelTakes(this.after, rule);
       this.touched.set(memory.put(this.side, rule), rule);
     });
     this.unfinishedStages--;

@@ -1,5 +1,7 @@
 import type { Conflict } from '../policy/conflicts';
+import type { ObjectRef } from '../policy/object';
 import type { Delta, Permission, Rule, Sourced } from '../policy/rule';
+import type { Hierarchy } from './memory/hierarchy';
 import type { Period } from './period';
 
 export type { Conflict };
@@ -15,6 +17,10 @@ export interface Question {
   /** Absent to ask about the type as a whole. */
   id?: string | undefined;
   owner?: string | undefined;
+  /** Counts beside the object's stored parents. */
+  parent?: ObjectRef | undefined;
+  /** The object also counts as inside one of each of these types that no rule names. For plans. */
+  insideTypes?: readonly string[] | undefined;
   /** The request gave the right password for this very object. */
   link?: boolean | undefined;
   /** Disregard what `anyone` and `link` are allowed. Their denies still count. */
@@ -22,7 +28,21 @@ export interface Question {
 }
 
 /** The part of a question that is about the object. */
-export type Target = Pick<Question, 'type' | 'id' | 'owner' | 'link' | 'ignorePublicGrants'>;
+export type Target = Omit<Question, 'user' | 'org' | 'action'>;
+
+/** A question about all the objects of a type. */
+export type TypeQuestion = Pick<
+  Question,
+  'user' | 'org' | 'action' | 'type' | 'ignorePublicGrants'
+>;
+
+/** Says that an allow or a deny covers one id of a type, which may be `*` or `@own`. */
+export interface Coverage {
+  effect: Permission['effect'];
+  id: string;
+  /** The id is a parent's, and what is directly inside it is covered. */
+  isParent?: true;
+}
 
 export interface Decision {
   readonly allowed: boolean;
@@ -37,6 +57,8 @@ export interface RuleFilter {
   group?: string | undefined;
   type?: string | undefined;
   id?: string | undefined;
+  parent_type?: string | undefined;
+  parent_id?: string | undefined;
   source?: string | undefined;
   /** A case-insensitive substring of any of the rule's values. */
   text?: string | undefined;
@@ -50,6 +72,8 @@ export type Found<F extends RuleFilter> = Sourced<
 /** The stored rules, those that have expired and await the sweeper included. */
 export interface Rules {
   readonly size: number;
+  /** Changes whenever the rules do. */
+  readonly version: string;
   /** The stored rule with the same identity. */
   get<R extends Rule>(rule: R): Sourced<Extract<Rule, { kind: R['kind'] }>> | undefined;
   /** In no order. Given an org and a subject, group or object, its cost is proportional to the results. */
@@ -66,6 +90,8 @@ export interface Rules {
 export interface Match {
   rule: Sourced<Permission>;
   via: string[];
+  /** If the object inherits the rule: its parent, and so on up to the ancestor that the rule covers. */
+  ancestors?: ObjectRef[];
 }
 
 /** How one check will be answered as rules expire, if nothing else changes. */
@@ -93,18 +119,23 @@ export interface Lists {
   /** The decision, with every permission that matches, the deciding one first. */
   explain(question: Question, at?: number): Decision & { matches: Match[] };
   /**
-   * Every permission in force that applies to the user, for the action, on any object of the type,
-   * including those held by containers. For a bundle, it uses the first of the bundle's actions.
+   * All that the user's permissions in force cover of a type, directly, through parents or through
+   * containers. For a bundle, it uses the first of the bundle's actions. With `parentType` it also
+   * gives the covered parents of that type, and may leave out the allowed ids that these stand for.
+   * Yields `undefined` for a step that found nothing, so that the caller can pause.
    */
-  permissionsOn(
-    question: Omit<Question, 'id' | 'owner' | 'link'>,
+  coverage(
+    question: TypeQuestion & { parentType?: string | undefined },
     at?: number,
-  ): Iterable<Permission>;
+  ): Iterable<Coverage | undefined>;
 }
 
 /** Answers questions about one state of the policy, from memory. */
 export interface Engine {
   readonly rules: Rules;
+  readonly hierarchy: Hierarchy;
+  /** False for a model whose matcher does not read `within`. */
+  readonly takesParents: boolean;
   /** Whether the model is the package's own, about which the index can reason. */
   readonly isStandard: boolean;
   /** Throws `not_supported` unless the model is standard. */
@@ -146,7 +177,10 @@ export interface Policy {
   readonly engine: Engine;
   /** False when the model has another matcher or effect, and the plain engine decides. */
   readonly indexed: boolean;
-  /** Puts rules in force at once, with no validation: for a policy that is not yet serving. */
+  /**
+   * Puts rules in force at once, for a policy that is not yet serving. It refuses only a parent that
+   * the model cannot take.
+   */
   load(rules: Iterable<Sourced>): void;
   draft(): Draft;
 }

@@ -1,10 +1,14 @@
-import { ANY, OWN, type Permission } from '../policy/rule';
+import { inSlices } from '../core/slices';
+import { ANY, OWN } from '../policy/rule';
+import type { Coverage, Engine, Lists } from './engine';
 
-/** Every object of a type, the user's own, or these ids. */
+/** Every object of a type, the user's own, these ids, or what is directly inside these parents. */
 export interface Selection {
   all: boolean;
   own: boolean;
   ids: Set<string>;
+  anyParent: boolean;
+  parentIds: Set<string>;
 }
 
 /** An object is allowed exactly when `allow` selects it and `deny` does not. */
@@ -13,24 +17,62 @@ export interface Filter {
   deny: Selection;
 }
 
-export function emptyFilter(): Filter {
-  const none = (): Selection => ({ all: false, own: false, ids: new Set() });
+type FilterQuestion = Parameters<Lists['coverage']>[0];
+
+/** After this many tries that a change has overtaken, a filter is built without a pause. */
+const TRIES_IN_SLICES = 2;
+
+function emptyFilter(): Filter {
+  const none = (): Selection => ({
+    all: false,
+    own: false,
+    ids: new Set(),
+    anyParent: false,
+    parentIds: new Set(),
+  });
   return { allow: none(), deny: none() };
 }
 
-export function addToFilter(filter: Filter, { effect, id }: Permission): void {
-  if (id === ANY) filter[effect].all = true;
-  else if (id === OWN) filter[effect].own = true;
-  else filter[effect].ids.add(id);
+function addToFilter(filter: Filter, covered: Coverage | undefined): void {
+  if (!covered) return;
+  const { id, isParent } = covered;
+  const selection = filter[covered.effect];
+  if (id === ANY) selection[isParent ? 'anyParent' : 'all'] = true;
+  else if (id === OWN) selection.own = true;
+  else selection[isParent ? 'parentIds' : 'ids'].add(id);
 }
 
-/** What the permissions add up to, or nothing when there are more than `most`. */
-export function filterOf(permissions: Iterable<Permission>, most: number): Filter | undefined {
+/** A user's filter, or nothing when building it takes more than `most` steps. */
+export function filterOf(
+  engine: Engine,
+  question: FilterQuestion,
+  most: number,
+): Filter | undefined {
   const filter = emptyFilter();
-  let count = 0;
-  for (const permission of permissions) {
-    if (++count > most) return undefined;
-    addToFilter(filter, permission);
+  let steps = 0;
+  for (const covered of engine.lists.coverage(question)) {
+    if (++steps > most) return undefined;
+    addToFilter(filter, covered);
   }
   return filter;
+}
+
+/**
+ * A user's filter, built with pauses so that checks go on. All of it comes from one revision, since
+ * mixing one revision's allows with another's denies could let a row through.
+ */
+export async function filterInSlices(engine: Engine, question: FilterQuestion): Promise<Filter> {
+  for (let tries = 0; tries < TRIES_IN_SLICES; tries++) {
+    const { version } = engine.rules;
+    const filter = emptyFilter();
+    function* untilOvertaken(): Generator<Coverage | undefined> {
+      for (const covered of engine.lists.coverage(question)) {
+        if (engine.rules.version !== version) return;
+        yield covered;
+      }
+    }
+    await inSlices(untilOvertaken(), (covered) => addToFilter(filter, covered));
+    if (engine.rules.version === version) return filter;
+  }
+  return filterOf(engine, question, Infinity) ?? emptyFilter();
 }

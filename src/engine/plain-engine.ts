@@ -1,13 +1,24 @@
 import { DefaultRoleManager } from 'casbin';
+import { getOrInsert } from '../core/collections';
 import { Problem } from '../core/errors';
 import { LIMITS } from '../core/limits';
 import { isContainerType } from '../policy/containers';
-import { endOf, requiredMembership, type Permission, type Sourced } from '../policy/rule';
+import { named, objectKey, ObjectRef } from '../policy/object';
+import {
+  endOf,
+  parentIn,
+  requiredMembership,
+  SEPARATOR,
+  type Permission,
+  type Sourced,
+} from '../policy/rule';
 import { prefixOf, STANDING, userSubject } from '../policy/subject';
 import { BaseEngine } from './base-engine';
 import { decideEach, DENIED, GRANTED, isPublic, NO_RULE, READ, requestOf } from './decision';
 import type { Decision, Question } from './engine';
 import type { Counters } from './memory/rule-memory';
+import { parentRefusal } from './model';
+import { requireParentFits } from './question';
 import { rowOf, type Row } from './rule-enforcer';
 
 /** Casbin's own role manager, kept from remembering each unknown org that it is asked about. */
@@ -19,11 +30,17 @@ class OrgRoleManager extends DefaultRoleManager {
   }
 }
 
+function placeOf(org: string, object: ObjectRef): string {
+  return org + SEPARATOR + objectKey(object);
+}
+
 /** Every rule that is live at one moment, as a stock enforcer holds them. */
 class LiveRules {
   readonly g = new OrgRoleManager(LIMITS.chainLinks);
   readonly g2 = new DefaultRoleManager(LIMITS.chainLinks);
   readonly bundles = new Map<string, string[]>();
+  /** By `placeOf` the child. */
+  private readonly parents = new Map<string, ObjectRef[]>();
   readonly inherited: Permission[];
   readonly rows: Row[];
   readonly privateRows: Row[];
@@ -47,6 +64,8 @@ class LiveRules {
         void this.g.addLink(rule.subject, rule.group, rule.org);
         const members = this.g.members.get(rule.org) ?? new Set();
         this.g.members.set(rule.org, members.add(rule.subject));
+      } else if (rule.kind === 'parent') {
+        getOrInsert(this.parents, placeOf(rule.org, rule), () => []).push(parentIn(rule));
       } else {
         void this.g2.addLink(rule.name, rule.includes);
         this.bundles.set(rule.name, [...(this.bundles.get(rule.name) ?? []), rule.includes]);
@@ -62,6 +81,15 @@ class LiveRules {
     this.rows = [...denies, ...allows].map(rowOf);
     this.privateRows = this.rows.filter(([sub = ''], i) => i < denies.length || !isPublic(sub));
     this.inherited = allows.filter((rule) => isContainerType(prefixOf(rule.subject)));
+  }
+
+  ancestorsOf({ org, type, id = '', parent }: Question): ObjectRef[] {
+    const found = new Map(parent && [[objectKey(parent), parent]]);
+    const addParents = (child: ObjectRef): void =>
+      this.parents.get(placeOf(org, child))?.forEach((each) => found.set(objectKey(each), each));
+    addParents({ type, id });
+    for (const ancestor of found.values()) addParents(ancestor);
+    return [...found.values()];
   }
 
   isMember(user: string, org: string): boolean {
@@ -83,12 +111,18 @@ export class PlainEngine extends BaseEngine {
   private loaded: { live: LiveRules; counters: Counters; edits: number } | undefined;
 
   check(question: Question, at = this.clock()): Decision {
+    const { type, id, parent } = question;
+    requireParentFits(question);
+    if (parent && !this.takesParents) {
+      throw parentRefusal(id === undefined ? type : named({ type, id }), parent);
+    }
     const live = this.liveAt(at);
+    const ancestors = live.ancestorsOf(question);
     const also = this.standings(question, at);
     const rows = question.ignorePublicGrants ? live.privateRows : live.rows;
     return decideEach(this.actionsOf(question.action, at), (action) => {
       const [allowed, row] = this.ruleEnforcer.enforceOn(
-        requestOf(question, action, also),
+        requestOf(question, action, also, ancestors),
         rows,
         live,
       );

@@ -1,7 +1,12 @@
 import { z } from 'zod';
+import { invalidField } from '../core/errors';
+import { isObject } from '../core/json-object';
 import { parse } from '../core/parse';
 import { exactNameError, Id, Name } from '../policy/names';
-import type { Question } from './engine';
+import { type ObjectRef, isApplicationType } from '../policy/object';
+import { ParentInput } from '../policy/rule-schema';
+import { childTypeError } from '../policy/validate-rule';
+import type { Question, Target } from './engine';
 
 /** A question as callers write it. */
 export const QuestionInput = z.strictObject({
@@ -11,6 +16,7 @@ export const QuestionInput = z.strictObject({
   type: Name,
   id: Id.optional(),
   owner: Id.optional(),
+  parent: ParentInput.optional().describe("Counts beside the object's stored parents."),
 });
 
 export type QuestionInput = z.input<typeof QuestionInput>;
@@ -25,17 +31,29 @@ function isNameOrAbsent(value: unknown): value is string | undefined {
   return value === undefined || isName(value);
 }
 
+export function isPlainParent(value: unknown): value is ObjectRef {
+  if (!isObject(value) || Object.keys(value).length !== 2) return false;
+  return isName(value.id) && isName(value.type) && isApplicationType(value.type);
+}
+
 /** The question, when it is made of valid names and nothing else. Saves zod's microsecond or two. */
 export function plainQuestion(input: unknown): Question | undefined {
   if (typeof input !== 'object' || input === null) return undefined;
   for (const field in input) if (!FIELDS.has(field)) return undefined;
-  const { user, org, action, type, id, owner } = input as Record<string, unknown>;
+  const { user, org, action, type, id, owner, parent } = input as Record<string, unknown>;
   if (!isName(org) || !isName(action) || !isName(type)) return undefined;
   if (!isNameOrAbsent(user) || !isNameOrAbsent(id) || !isNameOrAbsent(owner)) return undefined;
-  return { user, org, action, type, id, owner };
+  if (parent !== undefined && !isPlainParent(parent)) return undefined;
+  return { user, org, action, type, id, owner, parent };
 }
 
 /** Validates a question, or throws the problem that names each wrong field. */
 export function readQuestion(input: unknown): Question {
   return plainQuestion(input) ?? parse(QuestionInput, input);
+}
+
+/** Refuses a parent that is given for an org, which is inside nothing. */
+export function requireParentFits({ type, parent }: Target): void {
+  const error = parent && type === 'org' && childTypeError(type);
+  if (error) throw invalidField('parent', error);
 }

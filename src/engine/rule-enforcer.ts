@@ -31,9 +31,13 @@ export class RuleEnforcer extends Enforcer {
   /** The current request's role managers. Set only after `skipPerRequestSetup`. */
   private roles: RoleManagers | undefined;
 
+  /** False for a model with the request definition of format 1. */
+  private definesWithin = false;
+
   static async of(modelText: string): Promise<RuleEnforcer> {
     const ruleEnforcer = new RuleEnforcer();
     await ruleEnforcer.initWithModelAndAdapter(newModelFromString(modelText));
+    ruleEnforcer.definesWithin = ruleEnforcer.definition('r', 'r').tokens.includes('r_within');
     return ruleEnforcer;
   }
 
@@ -47,7 +51,12 @@ export class RuleEnforcer extends Enforcer {
       this.definition('g', 'g').rm = roles.g;
       this.definition('g', 'g2').rm = roles.g2;
     }
-    return this.enforceExSync(...request);
+    return this.enforceExSync(...(this.definesWithin ? request : request.slice(0, -1)));
+  }
+
+  /** A matcher that ignores `within` would drop inherited denies, so it must be given no parent. */
+  get readsWithin(): boolean {
+    return this.definesWithin && /\br_within\b/.test(this.definition('m', 'm').value);
   }
 
   /**

@@ -1,10 +1,9 @@
 import { isContainerType } from '../policy/containers';
+import type { ObjectRef } from '../policy/object';
 import { ANY, OWN, type Permission } from '../policy/rule';
 import { prefixOf, userSubject } from '../policy/subject';
 import { isPublic, READ } from './decision';
-import type { Engine } from './engine';
-
-type ObjectRef = Pick<Permission, 'type' | 'id'>;
+import type { Engine, Match } from './engine';
 
 /**
  * Which objects and people a user may be told about in an org. Ids must not leak, because an id is
@@ -42,6 +41,19 @@ export class Visibility {
     return isSeen ? subject : `${type}:${ANY}`;
   }
 
+  /** An object as they may be shown it: one that they do not see has the id `*`. */
+  shownObject({ type, id }: ObjectRef): ObjectRef {
+    return { type, id: this.seesObject({ type, id }) ? id : ANY };
+  }
+
+  /** An explanation's rule, without the ids of the ancestors that they do not see. */
+  withShownAncestors(match: Match): Match {
+    if (!match.ancestors) return match;
+    const ancestors = match.ancestors.map((ancestor) => this.shownObject(ancestor));
+    const isHidden = ancestors.at(-1)?.id === ANY;
+    return { ...match, ancestors, rule: isHidden ? { ...match.rule, id: ANY } : match.rule };
+  }
+
   /** They may list the org's members, teams and roles. */
   seesDirectory(): boolean {
     return this.mayRead({ type: 'org', id: this.org });
@@ -52,7 +64,9 @@ export class Visibility {
    * themselves, of those in its sharing list and, if they may list members, of the org's members.
    */
   peopleAround(object: ObjectRef): (user: string) => boolean {
-    const named = new Set([...this.allowsNaming(object)].map(({ subject }) => subject));
+    const objects = [object, ...this.engine.hierarchy.ancestorsOf(this.org, object)];
+    const allows = objects.flatMap((each) => [...this.allowsNaming(each)]);
+    const named = new Set(allows.map(({ subject }) => subject));
     return (user) =>
       user === this.user ||
       named.has(userSubject(user)) ||

@@ -1,6 +1,6 @@
 import { Visibility } from '../engine/visibility';
 import { ManagedRuleError } from '../ledger/rule-edits';
-import { casbinValues } from '../policy/rule';
+import { casbinValues, parentIn, parentRule } from '../policy/rule';
 import type { Context } from './context';
 import { hasOrgRight } from './org-right';
 
@@ -8,13 +8,21 @@ import { hasOrgRight } from './org-right';
 export function withRuleNamed(context: Context, { rule }: ManagedRuleError): ManagedRuleError {
   const { user } = context.caller;
   if (
-    rule.kind !== 'permission' ||
+    rule.kind === 'membership' ||
+    rule.kind === 'bundle' ||
     user === undefined ||
     hasOrgRight(context, rule.org, 'read_audit')
   ) {
     return new ManagedRuleError(rule, `the rule ${casbinValues(rule).join(', ')}`);
   }
   const visibility = new Visibility(context.engine, user, rule.org);
+  if (rule.kind === 'parent') {
+    const [child, parent] = [visibility.shownObject(rule), visibility.shownObject(parentIn(rule))];
+    return new ManagedRuleError(
+      rule,
+      `the rule ${casbinValues(parentRule(rule.org, child, parent)).join(', ')}`,
+    );
+  }
   const subject = visibility.shown(rule.subject);
   const which = visibility.seesObject(rule)
     ? `the rule ${casbinValues({ ...rule, subject }).join(', ')}`

@@ -21,6 +21,7 @@ export function requireRoutableNames(
     if (rule.kind === 'bundle') return;
     const { org } = rule;
     require('org', org, { org });
+    if (rule.kind === 'parent') return;
     for (const subject of rule.kind === 'membership'
       ? [rule.subject, rule.group]
       : [rule.subject]) {

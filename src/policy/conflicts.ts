@@ -1,7 +1,8 @@
 import { getOrInsert } from '../core/collections';
 import { LIMITS } from '../core/limits';
 import { inSlices } from '../core/slices';
-import type { Bundle, Membership, Rule } from './rule';
+import { named, objectKey } from './object';
+import { parentIn, type Bundle, type Membership, type Parent, type Rule } from './rule';
 
 /** What the search knows about one name in the graph. */
 interface Vertex {
@@ -93,25 +94,39 @@ export interface Conflict {
   message: string;
 }
 
-/** Links that run from a member to its group, or from a bundle to what it includes. */
+/** Links from a member to its group, a bundle to what it includes, or an object to its parent. */
 export interface Graph {
   next(name: string): Iterable<string>;
   /** Nothing links to a user, so an implementation may return one user in place of all of them. */
   previous(name: string): Iterable<string>;
+  /** No chain that ends at the name has more links. It saves searching all of a large folder. */
+  mostLinksBehind?(name: string): number;
 }
 
 /** A policy that already includes the rules being checked. Expired rules count until deleted. */
 export interface PolicyGraph {
   memberships(org: string): Graph;
   readonly bundles: Graph;
+  /** Its names are `objectKey`s. */
+  parents(org: string): Graph;
   isDenied(action: string): boolean;
 }
 
 /** Work that yields now and then, so that its caller can pause it. */
 type Steps<Result> = Generator<undefined, Result>;
 
-function endsOf(rule: Membership | Bundle): [from: string, to: string] {
+type Link = Membership | Bundle | Parent;
+
+const CYCLE_VERB = { membership: 'belong to', bundle: 'include', parent: 'be inside' };
+
+function endsOf(rule: Link): [from: string, to: string] {
+  if (rule.kind === 'parent') return [objectKey(rule), objectKey(parentIn(rule))];
   return rule.kind === 'bundle' ? [rule.name, rule.includes] : [rule.subject, rule.group];
+}
+
+function endsInWords(rule: Link): string[] {
+  if (rule.kind === 'parent') return [rule, parentIn(rule)].map((object) => `the ${named(object)}`);
+  return endsOf(rule).map((name) => `"${name}"`);
 }
 
 /**
@@ -124,31 +139,35 @@ class LinkChecker {
   private readonly reportedCycles = new Set<Vertex | undefined>();
   private readonly onReportedChain = new Set<string>();
 
-  constructor(graph: Graph) {
+  constructor(private readonly graph: Graph) {
     this.forward = new GraphSearch((name) => graph.next(name));
     this.backward = new GraphSearch((name) => graph.previous(name));
   }
 
-  *errorOf(rule: Membership | Bundle): Steps<string | undefined> {
+  *errorOf(rule: Link): Steps<string | undefined> {
     const [from, to] = endsOf(rule);
     const ahead = yield* this.forward.from(to);
     const start = yield* this.forward.from(from);
     if (start.component === ahead.component) {
       if (this.reportedCycles.has(start.component)) return undefined;
       this.reportedCycles.add(start.component);
-      const verb = rule.kind === 'bundle' ? 'include' : 'belong to';
-      const through = from === to ? '' : `, through "${to}"`;
-      return `makes a cycle: "${from}" would ${verb} itself${through}`;
+      const [first, second] = endsInWords(rule);
+      const through = from === to ? '' : `, through ${second}`;
+      return `makes a cycle: ${first} would ${CYCLE_VERB[rule.kind]} itself${through}`;
     }
+
+    const limit = rule.kind === 'parent' ? LIMITS.parentLinks : LIMITS.chainLinks;
+    if ((this.graph.mostLinksBehind?.(from) ?? Infinity) + 1 + ahead.length <= limit)
+      return undefined;
 
     // The longest chain counts, since a shorter one beside it may expire or be removed.
     const behind = yield* this.backward.from(from);
     const length = behind.length + 1 + ahead.length;
-    if (length <= LIMITS.chainLinks) return undefined;
+    if (length <= limit) return undefined;
     if (this.onReportedChain.has(from) && this.onReportedChain.has(to)) return undefined;
     this.markReported(ahead);
     this.markReported(behind);
-    return `makes a chain of ${length} links through "${from}" and "${to}", and at most ${LIMITS.chainLinks} are followed`;
+    return `makes a chain of ${length} links through ${endsInWords(rule).join(' and ')}, and at most ${limit} are followed`;
   }
 
   private markReported(first: Vertex): void {
@@ -167,6 +186,7 @@ class LinkChecker {
 function* search(added: readonly Rule[], policy: PolicyGraph, found: Conflict[]): Steps<void> {
   const bundles = new LinkChecker(policy.bundles);
   const orgs = new Map<string, LinkChecker>();
+  const trees = new Map<string, LinkChecker>();
   const laterBundles = new Set<string>();
   const laterDenies = new Set<string>();
 
@@ -179,6 +199,9 @@ function* search(added: readonly Rule[], policy: PolicyGraph, found: Conflict[])
         rule.org,
         () => new LinkChecker(policy.memberships(rule.org)),
       );
+      message = yield* links.errorOf(rule);
+    } else if (rule.kind === 'parent') {
+      const links = getOrInsert(trees, rule.org, () => new LinkChecker(policy.parents(rule.org)));
       message = yield* links.errorOf(rule);
     } else if (rule.kind === 'bundle') {
       laterBundles.add(rule.name);
@@ -212,7 +235,7 @@ class AdjacencyGraph implements Graph {
   private readonly ahead = new Map<string, string[]>();
   private readonly behind = new Map<string, string[]>();
 
-  add(rule: Membership | Bundle): void {
+  add(rule: Link): void {
     const [from, to] = endsOf(rule);
     getOrInsert(this.ahead, from, () => []).push(to);
     getOrInsert(this.behind, to, () => []).push(from);
@@ -234,16 +257,20 @@ class AdjacencyGraph implements Graph {
 export function conflictsAmong(rules: readonly Rule[]): Conflict[] {
   const bundles = new AdjacencyGraph();
   const orgs = new Map<string, AdjacencyGraph>();
+  const trees = new Map<string, AdjacencyGraph>();
   const denied = new Set<string>();
+  const parents = (org: string) => getOrInsert(trees, org, () => new AdjacencyGraph());
   const memberships = (org: string) => getOrInsert(orgs, org, () => new AdjacencyGraph());
   for (const rule of rules) {
     if (rule.kind === 'bundle') bundles.add(rule);
     else if (rule.kind === 'membership') memberships(rule.org).add(rule);
+    else if (rule.kind === 'parent') parents(rule.org).add(rule);
     else if (rule.effect === 'deny') denied.add(rule.action);
   }
 
   const found: Conflict[] = [];
-  const steps = search(rules, { memberships, bundles, isDenied: (a) => denied.has(a) }, found);
+  const isDenied = (action: string): boolean => denied.has(action);
+  const steps = search(rules, { memberships, bundles, parents, isDenied }, found);
   while (!steps.next().done) {
     // Run to the end without pausing.
   }

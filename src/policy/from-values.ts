@@ -1,6 +1,6 @@
 import type { ValidationError } from '../core/errors';
 import { canonicalTime, TIME_ERROR } from '../core/time';
-import type { Rule } from './rule';
+import { hasSubject, type Rule } from './rule';
 import { validateRule } from './validate-rule';
 
 /** The fields that follow each of Casbin's policy types, in order. */
@@ -8,6 +8,7 @@ export const FIELDS = {
   p: ['subject', 'org', 'type', 'id', 'action', 'effect'],
   g: ['subject', 'group', 'org'],
   g2: ['name', 'includes'],
+  g3: ['type', 'id', 'parent_type', 'parent_id', 'org'],
 } as const;
 
 export function isPolicyType(text: string): text is keyof typeof FIELDS {
@@ -16,12 +17,16 @@ export function isPolicyType(text: string): text is keyof typeof FIELDS {
 
 function shape(values: readonly string[]): Rule | ValidationError {
   const [policyType = '', a = '', b = '', c = '', id = '', action = '', effect = ''] = values;
-  if (!isPolicyType(policyType)) return { path: 'ptype', message: 'must be p, g or g2' };
+  if (!isPolicyType(policyType)) return { path: 'ptype', message: 'must be p, g, g2 or g3' };
   const fields = FIELDS[policyType];
   if (values.length > fields.length + 1) {
     return { path: 'ptype', message: `a ${policyType} rule has only ${fields.join(', ')}` };
   }
   if (policyType === 'g2') return { kind: 'bundle', name: a, includes: b };
+  if (policyType === 'g3') {
+    const [, type = '', id = '', parent_type = '', parent_id = '', org = ''] = values;
+    return { kind: 'parent', type, id, parent_type, parent_id, org };
+  }
   if (policyType === 'g') return { kind: 'membership', subject: a, group: b, org: c };
   if (effect !== 'allow' && effect !== 'deny') {
     const found = effect === '' ? 'is missing' : `is ${JSON.stringify(effect)}`;
@@ -38,7 +43,7 @@ export function ruleFromValues(
   const rule = shape(values);
   if ('message' in rule) return rule;
   if (expiresAt !== undefined) {
-    if (rule.kind === 'bundle') return { path: 'expires_at', message: 'a bundle cannot expire' };
+    if (!hasSubject(rule)) return { path: 'expires_at', message: `a ${rule.kind} cannot expire` };
     rule.expires_at = canonicalTime(expiresAt);
     if (rule.expires_at === undefined) return { path: 'expires_at', message: TIME_ERROR };
   }

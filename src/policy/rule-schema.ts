@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { Time } from '../core/time';
+import { Id, validatedString } from './names';
 import type { Rule } from './rule';
-import { validateRule } from './validate-rule';
+import { parentTypeError, validateRule } from './validate-rule';
 
 export const Effect = z.enum(['allow', 'deny'], { error: 'must be "allow" or "deny"' });
 
@@ -19,6 +20,15 @@ const permission = {
 const membership = { kind: z.literal('membership'), subject: text, group: text, org: text };
 const bundle = { kind: z.literal('bundle'), name: text, includes: text };
 
+const parent = {
+  kind: z.literal('parent'),
+  type: text,
+  id: text,
+  parent_type: text,
+  parent_id: text,
+  org: text,
+};
+
 const id = z.union([text, z.int()], { error: 'must be a string or a safe integer' });
 const expiring = { expires_at: Time.optional() };
 
@@ -30,8 +40,9 @@ export const RuleInput = z
       z.strictObject({ ...permission, ...expiring, id: id.transform(String) }),
       z.strictObject({ ...membership, ...expiring }),
       z.strictObject(bundle),
+      z.strictObject({ ...parent, id: id.transform(String), parent_id: id.transform(String) }),
     ],
-    { error: 'must be a rule whose kind is "permission", "membership" or "bundle"' },
+    { error: 'must be a rule whose kind is "permission", "membership", "bundle" or "parent"' },
   )
   .superRefine((rule: Rule, context) => {
     const error = validateRule(rule);
@@ -51,5 +62,23 @@ export const RuleView = z
     }),
     z.object({ ...membership, ...stored }),
     z.object({ ...bundle, source: text }),
+    z.object({ ...parent, source: text }),
   ])
   .meta({ id: 'Rule' });
+
+/** The parent that a caller names for an object. */
+export const ParentInput = z
+  .strictObject({ type: validatedString(parentTypeError), id: Id })
+  .meta({ id: 'ParentInput' });
+
+export const ObjectView = z.object({ type: text, id: text }).meta({ id: 'ObjectRef' });
+
+/** A rule that matches a question, and how it reaches the user and the object. */
+export const MatchView = z.object({
+  rule: RuleView,
+  via: z.array(text).describe("The chain of subjects from the user to the rule's."),
+  ancestors: z
+    .array(ObjectView)
+    .optional()
+    .describe("For an inherited rule: the chain from the object's parent up to what it covers."),
+});

@@ -1,3 +1,4 @@
+import type { ObjectRef } from './object';
 import { nameIn } from './subject';
 
 export interface Permission {
@@ -28,7 +29,30 @@ export interface Bundle {
   includes: string;
 }
 
-export type Rule = Permission | Membership | Bundle;
+/** Puts an object inside another. A permission that covers the parent then covers the object too. */
+export interface Parent {
+  kind: 'parent';
+  type: string;
+  id: string;
+  parent_type: string;
+  parent_id: string;
+  org: string;
+}
+
+export type Rule = Permission | Membership | Bundle | Parent;
+
+export function parentRule(org: string, { type, id }: ObjectRef, parent: ObjectRef): Parent {
+  return { kind: 'parent', type, id, parent_type: parent.type, parent_id: parent.id, org };
+}
+
+export function parentIn(rule: Parent): ObjectRef {
+  return { type: rule.parent_type, id: rule.parent_id };
+}
+
+/** Permissions and memberships have a subject and may expire. Bundles and parents do neither. */
+export function hasSubject<R extends Rule>(rule: R): rule is Extract<R, Permission | Membership> {
+  return rule.kind === 'permission' || rule.kind === 'membership';
+}
 
 /** A rule with where it came from: `builtin`, `api`, `assets`, or a name given to `apply`. */
 export type Sourced<R extends Rule = Rule> = R & { source: string };
@@ -59,6 +83,8 @@ export function casbinValues(rule: Rule): string[] {
       return ['g', rule.subject, rule.group, rule.org];
     case 'bundle':
       return ['g2', rule.name, rule.includes];
+    case 'parent':
+      return ['g3', rule.type, rule.id, rule.parent_type, rule.parent_id, rule.org];
   }
 }
 
@@ -71,11 +97,11 @@ export function ruleKey(rule: Rule): string {
 }
 
 export function expiryOf(rule: Rule): string | undefined {
-  return rule.kind === 'bundle' ? undefined : rule.expires_at;
+  return hasSubject(rule) ? rule.expires_at : undefined;
 }
 
 export function withExpiry(rule: Sourced, expiresAt: string | undefined): Sourced {
-  return rule.kind === 'bundle' ? rule : { ...rule, expires_at: expiresAt };
+  return hasSubject(rule) ? { ...rule, expires_at: expiresAt } : rule;
 }
 
 /** When a rule expires, in milliseconds since the epoch; `Infinity` if it never does. */

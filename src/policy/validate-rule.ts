@@ -1,7 +1,16 @@
 import type { ValidationError } from '../core/errors';
 import { CONTAINS, INHERITED, isContainerType } from './containers';
 import { exactNameError, nameError } from './names';
-import { ANY, OWN, type Bundle, type Membership, type Permission, type Rule } from './rule';
+import { isAssetType } from './object';
+import {
+  ANY,
+  OWN,
+  type Bundle,
+  type Membership,
+  type Parent,
+  type Permission,
+  type Rule,
+} from './rule';
 import { prefixOf, STANDING } from './subject';
 
 const PREFIXES = ['user', 'team', 'role', ...Object.keys(CONTAINS)];
@@ -65,6 +74,28 @@ function validateBundle({ name, includes }: Bundle): ValidationError | undefined
   return at('name', exactNameError(name)) ?? at('includes', exactNameError(includes));
 }
 
+export function childTypeError(type: string): string | undefined {
+  return type === 'org' ? 'an org cannot be inside anything' : exactNameError(type);
+}
+
+export function parentTypeError(type: string): string | undefined {
+  if (type === 'org')
+    return 'an org cannot be a parent; a rule with the id "*" covers a whole type';
+  if (isAssetType(type)) return `a ${type} cannot be a parent; only an application's own types can`;
+  return exactNameError(type);
+}
+
+function validateParent(rule: Parent): ValidationError | undefined {
+  const everyOrg = 'an object and its parent are in one org, so the org cannot be "*"';
+  return (
+    at('type', childTypeError(rule.type)) ??
+    at('id', exactNameError(rule.id)) ??
+    at('parent_type', parentTypeError(rule.parent_type)) ??
+    at('parent_id', exactNameError(rule.parent_id)) ??
+    at('org', rule.org === ANY ? everyOrg : exactNameError(rule.org))
+  );
+}
+
 /**
  * The first error in a rule, ignoring other rules. Avoids zod for speed, since it runs on every
  * rule at startup.
@@ -77,5 +108,7 @@ export function validateRule(rule: Rule): ValidationError | undefined {
       return validateMembership(rule);
     case 'bundle':
       return validateBundle(rule);
+    case 'parent':
+      return validateParent(rule);
   }
 }

@@ -33,7 +33,7 @@ export class DecisionLog {
     revision: number,
   ): boolean {
     if (!this.file.writable || this.file.writableLength > MOST_WAITING_BYTES) return false;
-    const { user, org, action, type, id, owner } = question;
+    const { user, org, action, type, id, owner, parent } = question;
     const line = {
       at: timestamp(at),
       revision: String(revision),
@@ -44,6 +44,7 @@ export class DecisionLog {
       type,
       id,
       owner,
+      parent,
       allowed,
       reason,
     };

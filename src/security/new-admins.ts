@@ -27,7 +27,7 @@ function isAdmin(engine: Engine, user: string, org: string): boolean {
 function mayLiftADeny(sides: BothSides): (rule: Rule) => boolean {
   const known = new Map<string, boolean>();
   return (rule) => {
-    if (rule.kind !== 'membership') return rule.kind === 'bundle' || rule.effect === 'deny';
+    if (rule.kind !== 'membership') return rule.kind !== 'permission' || rule.effect === 'deny';
     const { group, org } = rule;
     return getOrInsert(known, org + SEPARATOR + group, () =>
       [...sides.above(group, org), STANDING.members].some(
@@ -38,6 +38,8 @@ function mayLiftADeny(sides: BothSides): (rule: Rule) => boolean {
 }
 
 function mayMakeAdmins(rule: Rule): boolean {
+  // An org has no parent, and neither has a type as a whole.
+  if (rule.kind === 'parent') return false;
   return (
     rule.kind !== 'permission' ||
     rule.id === ANY ||

@@ -4,6 +4,7 @@ import type { Engine } from '../engine/engine';
 import { CachedDocuments } from '../ledger/cached-documents';
 import type { Ledger } from '../ledger/ledger';
 import {
+  hasSubject,
   lastEnd,
   partnerOf,
   requiredMembership,
@@ -98,7 +99,7 @@ class ShareOrigins {
   }
 
   private guestIn(rule: Rule): Guest | undefined {
-    return rule.kind === 'bundle' ? undefined : this.guests.get(rule.subject);
+    return hasSubject(rule) ? this.guests.get(rule.subject) : undefined;
   }
 
   private noteGiven(rule: Sourced, time: number, replaced: ReadonlySet<Origin>): void {

@@ -4,11 +4,11 @@ import { quoted } from '../../core/text';
 import { command } from '../../operation/operation';
 import { requireOrgRight } from '../../operation/org-right';
 import { IF_MATCH_HEADER, ifMatch } from '../../operation/preconditions';
+import { previewOptions, PreviewView } from '../../operation/preview';
 import { ANY } from '../../policy/rule';
 import { roleSubject } from '../../policy/subject';
 import { ROLE } from '../../tenancy/documents';
 import { commitAdministration } from '../guards/commit-administration';
-import { previewOptions, PreviewView } from '../rules/preview';
 import { removeGroup } from './groups';
 import { permissionsOfRole, requireRolePreconditions, roleAddress } from './role-view';
 

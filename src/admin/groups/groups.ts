@@ -4,7 +4,7 @@ import type { Engine } from '../../engine/engine';
 import { hasRule } from '../../engine/engine';
 import type { Context, WriteContext } from '../../operation/context';
 import type { Sourced } from '../../policy/rule';
-import { ANY, isLive } from '../../policy/rule';
+import { ANY, hasSubject, isLive } from '../../policy/rule';
 import { requireGrantorHolds } from '../guards/no-escalation';
 import { liveMemberships, namesOf, setGroups } from './memberships';
 
@@ -17,7 +17,7 @@ export async function groupNames(
   const subjects = new Set<string>();
   for (const ruleOrg of prefix === 'role' ? [org, ANY] : [org]) {
     await inSlices(engine.rules.find({ org: ruleOrg }), (rule) => {
-      if (rule.kind !== 'bundle' && rule.subject.startsWith(prefix)) subjects.add(rule.subject);
+      if (hasSubject(rule) && rule.subject.startsWith(prefix)) subjects.add(rule.subject);
       if (rule.kind === 'membership') subjects.add(rule.group);
     });
   }

@@ -14,6 +14,7 @@ import {
   preconditions,
   withEtag,
 } from '../../operation/preconditions';
+import { previewOptions, PreviewView } from '../../operation/preview';
 import { warningsField, withWarnings } from '../../operation/warnings';
 import { requireSegment, RuleId, RuleValue } from '../../policy/names';
 import { expiryOf, isLive, ruleKey, SOURCE, type Permission } from '../../policy/rule';
@@ -24,7 +25,6 @@ import { ROLE } from '../../tenancy/documents';
 import { commitAdministration } from '../guards/commit-administration';
 import { requireGrantorHolds } from '../guards/no-escalation';
 import { indexRules } from '../rules/index-rules';
-import { previewOptions, PreviewView } from '../rules/preview';
 import { inheritRoles } from './groups';
 import { GroupNames } from './memberships';
 import {

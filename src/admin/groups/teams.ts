@@ -16,11 +16,11 @@ import {
   requirePreconditions,
   withEtag,
 } from '../../operation/preconditions';
+import { previewOptions, PreviewView } from '../../operation/preview';
 import { warningsField, withWarnings } from '../../operation/warnings';
 import { Name } from '../../policy/names';
 import { teamSubject } from '../../policy/subject';
 import { commitAdministration } from '../guards/commit-administration';
-import { previewOptions, PreviewView } from '../rules/preview';
 import { groupNames, inheritRoles, isNamed, removeGroup } from './groups';
 import { GroupNames, liveMemberships, namesOf } from './memberships';
 

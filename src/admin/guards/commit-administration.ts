@@ -1,6 +1,6 @@
 import type { WriteContext } from '../../operation/context';
 import { requireOrgRight } from '../../operation/org-right';
-import { preview, type Preview, type PreviewOptions } from '../rules/preview';
+import { preview, type Preview, type PreviewOptions } from '../../operation/preview';
 import { keepAManager } from './keep-a-manager';
 import { requireNoEscalation } from './no-escalation';
 

@@ -4,14 +4,18 @@ import { inSlices } from '../../core/slices';
 import { quoted } from '../../core/text';
 import type { Engine } from '../../engine/engine';
 import type { WriteContext } from '../../operation/context';
+import { named } from '../../policy/object';
 import {
+  hasSubject,
   isLive,
   lastEnd,
   Membership,
+  parentIn,
   Permission,
   Rule,
   ruleKey,
   SEPARATOR,
+  type Parent,
 } from '../../policy/rule';
 import { prefixOf, roleSubject, userSubject } from '../../policy/subject';
 import type { Change } from '../../store/change';
@@ -100,6 +104,9 @@ function subjectsIn(rule: Permission | Membership): string[] {
   return rule.kind === 'membership' ? [rule.subject, rule.group] : [rule.subject];
 }
 
+/** An application's object is known only by its rules, so these operations mark the ends of its life. */
+const OBJECT_LIFE = ['objects.create', 'objects.delete'];
+
 /** The subjects, objects and partnerships involved in the access that a revert would restore. */
 class RestoredAccess {
   readonly orgs = new Set<string>();
@@ -108,7 +115,13 @@ class RestoredAccess {
   /** For each org, the partners that its settings must have listed ever since the change. */
   private readonly partners = new Map<string, Set<string>>();
 
-  add(rule: Permission | Membership): void {
+  add(rule: Permission | Membership | Parent): void {
+    if (rule.kind === 'parent') {
+      this.orgs.add(rule.org);
+      for (const { type, id } of [rule, parentIn(rule)])
+        this.objects.add(keyOf(rule.org, type, id));
+      return;
+    }
     for (const subject of subjectsIn(rule)) this.addRecipient(rule.org, subject);
     if (rule.kind === 'membership') return;
     this.objects.add(keyOf(rule.org, rule.type, rule.id));
@@ -133,7 +146,7 @@ class RestoredAccess {
       this.recipients.get(keyOf(org, subject))?.stepFor(change);
     for (const list of ['added', 'removed'] as const) {
       await inSlices(change[list], (rule) => {
-        if (rule.kind === 'bundle') return;
+        if (!hasSubject(rule)) return;
         for (const subject of subjectsIn(rule)) stepOf(rule.org, subject)?.[list].push(rule);
       });
     }
@@ -144,8 +157,12 @@ class RestoredAccess {
     }
   }
 
-  /** If the change deleted one of the assets or ended one of the partnerships, describes it. */
-  endedBy({ documents }: Change): string | undefined {
+  /** If the change deleted or replaced one of the objects, or ended one of the partnerships, describes it. */
+  endedBy({ operation, added, removed, documents }: Change): string | undefined {
+    for (const rule of OBJECT_LIFE.includes(operation) ? [...added, ...removed] : []) {
+      if ('id' in rule && this.objects.has(keyOf(rule.org, rule.type, rule.id)))
+        return `the ${named(rule)}`;
+    }
     for (const { kind, org, id, deleted, body = '{}' } of documents) {
       if (deleted && AssetType.safeParse(kind).success && this.objects.has(keyOf(org, kind, id))) {
         return `the ${kind} ${quoted(id)}`;
@@ -174,11 +191,12 @@ export async function removedSince(
 ): Promise<string | undefined> {
   const restored = new RestoredAccess();
   await inSlices(old.added, (rule) => {
-    if (rule.kind === 'permission' && rule.effect === 'deny') restored.add(rule);
+    if (rule.kind === 'parent' || (rule.kind === 'permission' && rule.effect === 'deny'))
+      restored.add(rule);
   });
   await inSlices(old.removed, (rule) => {
     if (!isLive(rule, clock())) return;
-    if (rule.kind === 'membership' || (rule.kind === 'permission' && rule.effect === 'allow'))
+    if (rule.kind !== 'bundle' && (rule.kind !== 'permission' || rule.effect === 'allow'))
       restored.add(rule);
   });
   if (restored.orgs.size === 0) return undefined;

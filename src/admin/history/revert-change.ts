@@ -12,6 +12,7 @@ import type { WriteContext } from '../../operation/context';
 import { command } from '../../operation/operation';
 import { Revision } from '../../operation/revision';
 import { isContainerType } from '../../policy/containers';
+import { isAssetType } from '../../policy/object';
 import {
   casbinValues,
   isOfOrg,
@@ -46,7 +47,7 @@ async function orphanedShare(
   for (const [org, ofOrg] of groupBy(shares, (share) => share.org)) {
     const refsOf = ({ type, id, subject }: Permission) => {
       const prefix = prefixOf(subject);
-      const item = { type: AssetType.parse(type), id };
+      const item = isAssetType(type) ? { type, id } : undefined;
       return {
         item,
         container: isContainerType(prefix)
@@ -57,7 +58,7 @@ async function orphanedShare(
     const assets = await loadAssets(
       context,
       org,
-      ofOrg.map(refsOf).flatMap(({ item, container }) => (container ? [item, container] : item)),
+      ofOrg.map(refsOf).flatMap(({ item, container }) => [item ?? [], container ?? []].flat()),
     );
     // An asset created after the change is a different asset that reuses the id.
     const asItWas = (key: string) => {
@@ -67,13 +68,14 @@ async function orphanedShare(
     const orphaned = ofOrg.find((share) => {
       const { item, container } = refsOf(share);
       const needed = requiredMembership(share);
-      if (!asItWas(refKey(item))) return true;
+      if (item && !asItWas(refKey(item))) return true;
       if (needed) {
         const homes = [org, ...partnersOf(context.cached, org)];
         return !homes.includes(needed.org) || !after.isMember(needed.user, needed.org);
       }
       return (
         container &&
+        item &&
         !asItWas(refKey(container))?.content.items.some((held) => refKey(held) === refKey(item))
       );
     });

@@ -2,11 +2,11 @@ import { z } from 'zod';
 import { command } from '../../operation/operation';
 import { requireOrgRight } from '../../operation/org-right';
 import { IF_MATCH_HEADER, ifMatch } from '../../operation/preconditions';
+import { previewOptions, PreviewView } from '../../operation/preview';
 import { isLive } from '../../policy/rule';
 import { userSubject } from '../../policy/subject';
 import { PROFILE } from '../../tenancy/documents';
 import { commitAdministration } from '../guards/commit-administration';
-import { previewOptions, PreviewView } from '../rules/preview';
 import { memberAddress, notAMember, requireMemberPreconditions } from './member-view';
 
 export const deleteMember = command({

@@ -5,13 +5,13 @@ import { Time } from '../../core/time';
 import { command } from '../../operation/operation';
 import { requireOrgRight } from '../../operation/org-right';
 import { etagIn, IF_MATCH_HEADER, ifMatch } from '../../operation/preconditions';
+import { previewOptions } from '../../operation/preview';
 import { warningsField, withWarnings } from '../../operation/warnings';
 import { Email } from '../../policy/email';
 import { RuleValue } from '../../policy/names';
 import { endOf, lastEnd } from '../../policy/rule';
 import { userSubject } from '../../policy/subject';
 import { GroupNames, liveMemberships, setGroups } from '../groups/memberships';
-import { previewOptions } from '../rules/preview';
 import { memberAddress, notAMember, requireMemberPreconditions } from './member-view';
 import { SavedMember, saveMember } from './save-member';
 

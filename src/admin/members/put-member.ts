@@ -4,13 +4,13 @@ import { Time } from '../../core/time';
 import { command } from '../../operation/operation';
 import { requireOrgRight } from '../../operation/org-right';
 import { etagIn, PRECONDITION_HEADERS, preconditions } from '../../operation/preconditions';
+import { previewOptions } from '../../operation/preview';
 import { warningsField, withWarnings } from '../../operation/warnings';
 import { Email } from '../../policy/email';
 import { RuleValue } from '../../policy/names';
 import { lastEnd, Membership } from '../../policy/rule';
 import { roleSubject, teamSubject, userSubject } from '../../policy/subject';
 import { GroupNames, liveMemberships, setGroups } from '../groups/memberships';
-import { previewOptions } from '../rules/preview';
 import { memberAddress, requireMemberPreconditions } from './member-view';
 import { SavedMember, saveMember } from './save-member';
 

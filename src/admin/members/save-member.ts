@@ -3,9 +3,9 @@ import { invalidField, Problem } from '../../core/errors';
 import { folded, quoted } from '../../core/text';
 import type { WriteContext } from '../../operation/context';
 import { withEtag } from '../../operation/preconditions';
+import { PreviewOptions, PreviewView } from '../../operation/preview';
 import { PROFILE } from '../../tenancy/documents';
 import { commitAdministration } from '../guards/commit-administration';
-import { PreviewOptions, PreviewView } from '../rules/preview';
 import { TaggedMemberView, viewMember } from './member-view';
 
 export const SavedMember = TaggedMemberView.extend(PreviewView.partial().shape);

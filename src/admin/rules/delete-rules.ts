@@ -1,18 +1,19 @@
 import { z } from 'zod';
-import { rulesNaming } from '../../assets/rules-naming';
 import { invalidField } from '../../core/errors';
 import { inSlices } from '../../core/slices';
 import { command } from '../../operation/operation';
 import { RuleId, RuleValue, validatedString } from '../../policy/names';
 import type { Rule } from '../../policy/rule';
 import { subjectError } from '../../policy/validate-rule';
+import { rulesNaming } from '../../sharing/rules-naming';
 import { rulesOnSubject } from '../groups/groups';
 import { changeOptions, changeRules, RuleChangeView } from './rule-change';
 
 export const deleteRules = command({
   name: 'rules.delete',
   route: 'DELETE /v1/rules',
-  summary: 'Removes every rule of an org that names a subject, or an object, denies included.',
+  summary:
+    'Removes every rule of an org that names a subject, or an object, denies and parents included.',
   access: { service: 'rules:write' },
   input: z.strictObject({
     org: RuleValue,

@@ -31,7 +31,8 @@ export const editRules = command({
       change.pathOf = (await indexRules(add, 'add')).pathOf;
       await inSlices(remove, (rule) => change.rules.remove(rule));
       await inSlices(add, (rule) => {
-        if (change.rules.add(rule, SOURCE.api) === SOURCE.assets) warn(stillAShare(rule));
+        const source = change.rules.add(rule, SOURCE.api);
+        if (source === SOURCE.assets && rule.kind === 'permission') warn(stillAShare(rule));
       });
     });
   },

@@ -22,10 +22,12 @@ export const listRules = query({
   confinesItself: true,
   input: z.strictObject({
     org: RuleValue.optional(),
-    kind: z.enum(['permission', 'membership', 'bundle']).optional(),
+    kind: z.enum(['permission', 'membership', 'bundle', 'parent']).optional(),
     subject: validatedString(subjectError).optional(),
     type: RuleValue.optional(),
     id: RuleId.optional(),
+    parent_type: RuleValue.optional(),
+    parent_id: RuleId.optional(),
     source: RuleValue.optional(),
     q: RuleValue.optional().describe('Plain text in any of its values, in any case.'),
     ...paging,

@@ -41,7 +41,7 @@ export const putSource = command({
       await inSlices(rules, (rule, index) => {
         const held = engine.rules.get(rule);
         const source = held?.source ?? name;
-        if (held?.source === SOURCE.assets && engine.isInForce(held))
+        if (held?.kind === 'permission' && held.source === SOURCE.assets && engine.isInForce(held))
           return warn(stillAShare(rule));
         if (source === name || !isNamedSource(source)) return change.rules.adopt(rule, name);
         const message = `belongs to the source ${quoted(source)} (${casbinValues(rule).join(', ')})`;

@@ -3,10 +3,10 @@ import { Problem } from '../../core/errors';
 import { LIMITS } from '../../core/limits';
 import { textUpTo } from '../../core/text';
 import type { WriteContext } from '../../operation/context';
+import { preview, previewOptions, PreviewView } from '../../operation/preview';
 import { Revision, RevisionView } from '../../operation/revision';
 import { warningsField, withWarnings } from '../../operation/warnings';
 import { casbinValues, Rule } from '../../policy/rule';
-import { preview, previewOptions, PreviewView } from './preview';
 
 /** The input fields of every operation that edits rules directly. */
 export const changeOptions = {

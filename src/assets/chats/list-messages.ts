@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { query } from '../../operation/operation';
 import { pageOf, paging } from '../../operation/page';
+import { requireRead } from '../../sharing/rights';
 import { assetAddress } from '../fields';
 import {
   checkLinkPassword,
@@ -9,7 +10,6 @@ import {
   requireSamePassword,
 } from '../links/visit';
 import { requireAsset } from '../open-asset';
-import { requireRead } from '../rights';
 import { MessageView, pageOfMessages } from './messages';
 
 export const listMessages = query({

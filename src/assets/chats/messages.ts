@@ -4,13 +4,13 @@ import { LIMITS } from '../../core/limits';
 import { textUpTo } from '../../core/text';
 import type { ReadContext, WriteContext } from '../../operation/context';
 import type { Page, Paging } from '../../operation/page';
+import { userOf } from '../../sharing/rights';
 import type { Document } from '../../store/document';
 import { Item, refKey, type Asset } from '../asset';
 import { partId, partOf } from '../asset-document';
 import { readShrinkingPage, requireRoomFor } from '../estimated-size';
 import { loadAssets } from '../load-assets';
 import { pageOfParts } from '../page-of-parts';
-import { userOf } from '../rights';
 import { viewAssets } from '../view-assets';
 import { ItemView } from '../view-schemas';
 

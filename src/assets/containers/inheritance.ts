@@ -1,11 +1,11 @@
 import type { WriteContext } from '../../operation/context';
 import { INHERITED } from '../../policy/containers';
 import { endOf, SOURCE, type Permission } from '../../policy/rule';
+import { requireGrantable, requireInheritedItemsViewable } from '../../sharing/grantable';
+import { requireRight } from '../../sharing/rights';
+import { containerSubject } from '../../sharing/rules-naming';
+import { shareRule } from '../../sharing/shares';
 import type { Asset, AssetRef } from '../asset';
-import { requireRight } from '../rights';
-import { containerSubject } from '../rules-naming';
-import { requireGrantable, requireInheritedItemsViewable } from '../sharing/grantable';
-import { shareRule } from '../sharing/shares';
 
 /** The rule through which those who may read a container may view one of its items. */
 export function inheritedGrant(container: Asset, item: AssetRef, expiresAt?: string): Permission {

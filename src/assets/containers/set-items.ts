@@ -1,9 +1,9 @@
 import { Problem } from '../../core/errors';
 import { LIMITS } from '../../core/limits';
 import type { WriteContext } from '../../operation/context';
+import { notFound, readRefusal, whichMay } from '../../sharing/rights';
 import { itemOf, refKey, type Asset, type AssetRef, type Content } from '../asset';
 import { loadAssets, loadItems } from '../load-assets';
-import { notFound, readRefusal, whichMay } from '../rights';
 import { inheritedGrant } from './inheritance';
 
 /**

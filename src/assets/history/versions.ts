@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import { Problem } from '../../core/errors';
 import type { ReadContext } from '../../operation/context';
+import { named } from '../../policy/object';
+import { may } from '../../sharing/rights';
 import type { Document } from '../../store/document';
-import { AssetBody, named, type Asset } from '../asset';
+import { AssetBody, type Asset } from '../asset';
 import { partId } from '../asset-document';
-import { may } from '../rights';
 
 const Version = AssetBody.pick({
   version: true,

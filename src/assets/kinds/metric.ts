@@ -3,13 +3,13 @@ import { invalidField } from '../../core/errors';
 import { LIMITS } from '../../core/limits';
 import { textUpTo } from '../../core/text';
 import { Name } from '../../policy/names';
+import { whichMay } from '../../sharing/rights';
 import type { Asset } from '../asset';
 import { containersOf } from '../containers/containers-of';
 import { Config } from '../estimated-size';
 import { newAssetFields, patchFields } from '../fields';
 import { setOrigin } from '../metrics/data-origin';
 import { Rows, storeRows } from '../metrics/stored-rows';
-import { whichMay } from '../rights';
 import { Stub, Summary } from '../view-schemas';
 import { assetKind } from './kind';
 

@@ -2,8 +2,8 @@ import { z } from 'zod';
 import type { Engine } from '../../engine/engine';
 import { expiryOf } from '../../policy/rule';
 import { STANDING } from '../../policy/subject';
+import { shareRule } from '../../sharing/shares';
 import type { AssetAddress } from '../asset';
-import { shareRule } from '../sharing/shares';
 
 export const LinkView = z.object({
   publicly_accessible: z.boolean(),

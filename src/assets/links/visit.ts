@@ -2,9 +2,10 @@ import { z } from 'zod';
 import { Problem } from '../../core/errors';
 import { LIMITS } from '../../core/limits';
 import type { ReadContext } from '../../operation/context';
-import { named, type Asset } from '../asset';
+import { named } from '../../policy/object';
+import { may, type Standings } from '../../sharing/rights';
+import { type Asset } from '../asset';
 import { requireAsset } from '../open-asset';
-import { may, type Standings } from '../rights';
 
 export const linkPassword = {
   link_password: z

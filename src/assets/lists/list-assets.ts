@@ -47,7 +47,7 @@ export function listAssets<Plural extends string>(
         labels,
         text: q?.trim() ? folded(q.trim()) : undefined,
       };
-      const wanted = shared_with_me ? sharedOnly(context, all) : all;
+      const wanted = shared_with_me ? await sharedOnly(context, all) : all;
 
       const start = positionIn(page.cursor, Position);
       const { data, next_cursor } = await readShrinkingPage(page.page_size, async (size) =>
@@ -57,7 +57,7 @@ export function listAssets<Plural extends string>(
         })),
       );
       const total = page.include_total
-        ? await context.documents.countDocuments(readableOnly(context, wanted))
+        ? await context.documents.countDocuments(await readableOnly(context, wanted))
         : undefined;
       const views = viewAssets(context, data).filter((view) => view.has_access);
       return { data: views, next_cursor, total };

@@ -1,30 +1,32 @@
-import { filterOf, type Filter } from '../../engine/filter';
+import type { TypeQuestion } from '../../engine/engine';
+import { filterInSlices, filterOf, type Filter } from '../../engine/filter';
 import type { ReadContext } from '../../operation/context';
+import { whichMay } from '../../sharing/rights';
 import type { DocumentQuery, Position } from '../../store/document';
 import type { Asset } from '../asset';
 import { requireRoomFor } from '../estimated-size';
 import { parseAssets } from '../load-assets';
-import { whichMay } from '../rights';
 
 /** Up to this many permissions go straight into the query, as lists of ids. */
 const FEW_PERMISSIONS = 1_000;
 /** Scanning without an id filter is cheaper while at least one in this many assets is readable. */
 const DENSE = 4;
 
-/** The assets of the query's type on which the caller may do the action, ignoring public grants. */
-function filterOn(
-  context: ReadContext,
-  query: DocumentQuery,
+/** Asks on which assets of the query's type the caller may do the action, ignoring public grants. */
+function questionFor(
+  { caller }: ReadContext,
+  { org, kind }: DocumentQuery,
   action: string,
-  most = Infinity,
-): Filter | undefined {
-  const { org, kind: type } = query;
-  const question = { user: context.caller.user, org, type, action, ignorePublicGrants: true };
-  return filterOf(context.engine.lists.permissionsOn(question), most);
+): TypeQuestion {
+  return { user: caller.user, org, type: kind, action, ignorePublicGrants: true };
 }
 
-function narrowed(query: DocumentQuery, filter: Filter | undefined): DocumentQuery {
-  if (!filter || filter.deny.all) return { ...query, ids: [] };
+function filterOn(context: ReadContext, query: DocumentQuery, action: string): Promise<Filter> {
+  return filterInSlices(context.engine, questionFor(context, query, action));
+}
+
+function narrowed(query: DocumentQuery, filter: Filter): DocumentQuery {
+  if (filter.deny.all) return { ...query, ids: [] };
   const { allow, deny } = filter;
   const ids = query.ids ?? (allow.all ? undefined : [...allow.ids]);
   if (!ids) return { ...query, exceptIds: [...deny.ids] };
@@ -35,15 +37,21 @@ function narrowed(query: DocumentQuery, filter: Filter | undefined): DocumentQue
 }
 
 /** Narrows the query to what the caller may read. */
-export function readableOnly(context: ReadContext, query: DocumentQuery): DocumentQuery {
-  return narrowed(query, filterOn(context, query, 'read'));
+export async function readableOnly(
+  context: ReadContext,
+  query: DocumentQuery,
+): Promise<DocumentQuery> {
+  return narrowed(query, await filterOn(context, query, 'read'));
 }
 
-/** Narrows the query to assets that were granted to the caller by id, and that they don't own. */
-export function sharedOnly(context: ReadContext, query: DocumentQuery): DocumentQuery {
-  const owned = filterOn(context, query, 'transfer')?.allow.ids;
-  const given = filterOn(context, query, 'read')?.allow.ids ?? [];
-  return { ...query, ids: [...given].filter((id) => !owned?.has(id)) };
+/** Narrows the query to assets that were granted to the caller by id or through a folder, and that they don't own. */
+export async function sharedOnly(
+  context: ReadContext,
+  query: DocumentQuery,
+): Promise<DocumentQuery> {
+  const owned = (await filterOn(context, query, 'transfer')).allow.ids;
+  const given = (await filterOn(context, query, 'read')).allow.ids;
+  return { ...query, ids: [...given].filter((id) => !owned.has(id)) };
 }
 
 /**
@@ -57,7 +65,7 @@ export async function readablePage(
   start: Position | undefined,
   limit: number,
 ): Promise<Asset[]> {
-  const few = filterOn(context, query, 'read', FEW_PERMISSIONS);
+  const few = filterOf(context.engine, questionFor(context, query, 'read'), FEW_PERMISSIONS);
   let filtered = few && narrowed(query, few);
   const found: Asset[] = [];
   const bodies: string[] = [];
@@ -73,7 +81,7 @@ export async function readablePage(
     const last = documents[limit - 1];
     if (!last) break;
     after = { rank: last.rank, id: last.id };
-    if (readable.length * DENSE < limit) filtered ??= readableOnly(context, query);
+    if (readable.length * DENSE < limit) filtered ??= await readableOnly(context, query);
   }
   return found.slice(0, limit);
 }

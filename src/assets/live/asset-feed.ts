@@ -1,8 +1,8 @@
 import type { ReadContext } from '../../operation/context';
 import type { Feed } from '../../operation/subscription';
+import { may } from '../../sharing/rights';
 import { refKey, type Asset, type AssetAddress } from '../asset';
 import { loadAssets } from '../load-assets';
-import { may } from '../rights';
 import { assetsTouchedBy, contentPushes, deletionPush } from './content-pushes';
 import { accessPush } from './org-feed';
 import { relevantRules } from './relevant-rules';

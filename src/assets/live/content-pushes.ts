@@ -1,10 +1,10 @@
 import type { ReadContext } from '../../operation/context';
 import type { Push } from '../../operation/operation';
+import { may, type Standings } from '../../sharing/rights';
 import type { Change } from '../../store/change';
 import { AssetType, type Asset, type AssetAddress } from '../asset';
 import { resolveMessages } from '../chats/messages';
 import { loadAssets } from '../load-assets';
-import { may, type Standings } from '../rights';
 import { viewAsset } from '../view-assets';
 
 export interface TouchedAsset extends AssetAddress {

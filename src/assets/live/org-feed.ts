@@ -1,11 +1,11 @@
-import { isPublic } from '../../engine/decision';
+import { isPublic, subjectOf } from '../../engine/decision';
 import type { ReadContext } from '../../operation/context';
 import type { Push } from '../../operation/operation';
 import type { Feed } from '../../operation/subscription';
-import { ANY, OWN, type Rule } from '../../policy/rule';
+import { ANY, OWN, parentIn, type Rule } from '../../policy/rule';
+import { isMember, may, questionOn } from '../../sharing/rights';
 import type { Change } from '../../store/change';
 import { AssetType, refKey, type AssetAddress } from '../asset';
-import { may, questionOn } from '../rights';
 import { permissionOf } from '../view-assets';
 import { assetsTouchedBy, contentPushes, deletionPush } from './content-pushes';
 import { relevantRules } from './relevant-rules';
@@ -21,17 +21,32 @@ export function accessPush(context: ReadContext, asset: AssetAddress): Push {
 
 /** The one asset that a rule is about, if there is one. */
 function assetNamedBy(rule: Rule, org: string): AssetAddress | undefined {
-  if (rule.kind !== 'permission' || rule.id === ANY || rule.id === OWN) return undefined;
+  if (!('id' in rule) || rule.id === ANY || rule.id === OWN) return undefined;
   const type = AssetType.safeParse(rule.type).data;
   return type && { org, type, id: rule.id };
 }
 
-/** Whether a removed rule had let the user see the asset: it was an allow, and no deny applies. */
+/**
+ * Whether a removed rule had let the user see the asset: it was an allow and no deny applies, or it
+ * kept the asset in a folder through which they may read.
+ */
 function wasKnown(context: ReadContext, rule: Rule, asset: AssetAddress): boolean {
+  if (rule.kind === 'parent') {
+    const question = questionOn(context, asset, 'read', IGNORE_PUBLIC);
+    return context.engine.check({ ...question, parent: parentIn(rule) }).allowed;
+  }
   return (
     rule.kind === 'permission' &&
     rule.effect === 'allow' &&
     context.engine.check(questionOn(context, asset, 'read')).reason !== 'denied'
+  );
+}
+
+/** Someone with no tie to the org is not told when its folders change. */
+function mayInherit(context: ReadContext, org: string): boolean {
+  return (
+    isMember(context, org) ||
+    context.engine.lists.heldBy(subjectOf(context.caller.user), org).length > 0
   );
 }
 
@@ -52,7 +67,7 @@ function accessPushes(context: ReadContext, org: string, change: Change, isLive:
       ((removed.has(rule) && wasKnown(context, rule, asset)) ||
         may(context, asset, 'read', IGNORE_PUBLIC));
     if (isKnown) assets.set(refKey(asset), asset);
-    else hasUnnamedChange = true;
+    else if (rule.kind !== 'parent' || mayInherit(context, org)) hasUnnamedChange = true;
   }
   return [
     ...[...assets.values()].map((asset) => accessPush(context, asset)),

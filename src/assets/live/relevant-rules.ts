@@ -1,10 +1,10 @@
 import type { Context } from '../../operation/context';
 import { isContainerType } from '../../policy/containers';
+import { ASSET_TYPES, isAssetType } from '../../policy/object';
 import { ANY, type Sourced } from '../../policy/rule';
 import { prefixOf } from '../../policy/subject';
+import { may } from '../../sharing/rights';
 import type { Change } from '../../store/change';
-import { AssetType } from '../asset';
-import { may } from '../rights';
 
 /** The rules of a change that may affect what the caller can do to an org's assets. */
 export function relevantRules(
@@ -20,11 +20,24 @@ export function relevantRules(
       ignorePublicGrants: true,
     });
   };
+  const { engine } = context;
+  const graph = engine.hierarchy.typesIn(org);
+  const holders = new Set(ASSET_TYPES.flatMap((type) => [...graph.above(type)]));
+
   return [...added, ...removed].filter((rule) => {
     if (rule.kind === 'bundle') return true;
     if (rule.org !== org && rule.org !== ANY) return false;
+    if (rule.kind === 'parent') {
+      return (
+        isAssetType(rule.type) ||
+        (holders.has(rule.type) && engine.hierarchy.hasChildren(org, rule))
+      );
+    }
     const isOnAssets =
-      rule.kind === 'membership' || rule.type === ANY || AssetType.safeParse(rule.type).success;
+      rule.kind === 'membership' ||
+      rule.type === ANY ||
+      isAssetType(rule.type) ||
+      holders.has(rule.type);
     return isOnAssets && standsFor(rule.subject);
   });
 }

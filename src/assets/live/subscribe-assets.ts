@@ -2,11 +2,11 @@ import { z } from 'zod';
 import { invalidField, Problem } from '../../core/errors';
 import { resuming, subscription } from '../../operation/subscription';
 import { Id, Name } from '../../policy/names';
+import { userOf } from '../../sharing/rights';
 import { mayHoldShares } from '../../tenancy/partners';
 import { AssetType } from '../asset';
 import { requireHistory } from '../history/versions';
 import { openAsset } from '../open-asset';
-import { userOf } from '../rights';
 import { assetFeed } from './asset-feed';
 import { orgFeed } from './org-feed';
 

@@ -4,6 +4,7 @@ import { JsonObject } from '../../core/json-object';
 import { LIMITS } from '../../core/limits';
 import type { ReadContext } from '../../operation/context';
 import { query } from '../../operation/operation';
+import { may, requireRead } from '../../sharing/rights';
 import type { Table } from '../../warehouse/table';
 import type { Asset } from '../asset';
 import { assetAddress } from '../fields';
@@ -14,7 +15,6 @@ import {
   requireSamePassword,
 } from '../links/visit';
 import { requireAsset } from '../open-asset';
-import { may, requireRead } from '../rights';
 import { mayQuery } from './data-origin';
 import { storedTable } from './stored-rows';
 

@@ -3,8 +3,9 @@ import { Problem } from '../../core/errors';
 import { isObject, type JsonObject } from '../../core/json-object';
 import { LIMITS } from '../../core/limits';
 import type { ReadContext, WriteContext } from '../../operation/context';
+import { named } from '../../policy/object';
 import type { Table } from '../../warehouse/table';
-import { named, type Asset } from '../asset';
+import { type Asset } from '../asset';
 import { partId, partOf } from '../asset-document';
 import { setOrigin } from './data-origin';
 

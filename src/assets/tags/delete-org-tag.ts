@@ -3,10 +3,10 @@ import { Problem } from '../../core/errors';
 import { quoted } from '../../core/text';
 import { command } from '../../operation/operation';
 import { Name, RuleValue } from '../../policy/names';
+import { isMember, mayAll } from '../../sharing/rights';
 import { AssetType } from '../asset';
 import { LABEL } from '../asset-document';
 import { parseAssets } from '../load-assets';
-import { isMember, mayAll } from '../rights';
 import { removeTag } from './tag-asset';
 
 export const deleteOrgTag = command({

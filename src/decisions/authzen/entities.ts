@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import { invalidField } from '../../core/errors';
 import { JsonObject } from '../../core/json-object';
+import type { Target } from '../../engine/engine';
 import type { Context } from '../../operation/context';
 import { Id, Name } from '../../policy/names';
+import { ParentInput } from '../../policy/rule-schema';
 
 // As the specification asks, fields that are not named here are ignored.
 
@@ -13,7 +15,16 @@ export const Action = z.object({ name: Name, properties });
 export const Resource = z.object({
   type: Name,
   id: Id,
-  properties: z.object({ owner: Id.nullish(), ownerID: Id.nullish() }).optional(),
+  properties: z
+    .object({
+      owner: Id.nullish(),
+      ownerID: Id.nullish(),
+      parent: z
+        .unknown()
+        .optional()
+        .describe('`{type, id}`, as in a check. Any other shape is ignored.'),
+    })
+    .optional(),
 });
 export const RequestContext = z
   .object({ org: Name.optional().describe('The org, unless the key is bound to one.') })
@@ -23,10 +34,17 @@ export function isUser({ type }: { type: string }): boolean {
   return type === 'user' || type === 'identity';
 }
 
-export function ownerOf({
-  properties: known,
-}: Pick<z.output<typeof Resource>, 'properties'>): string | undefined {
-  return known?.owner ?? known?.ownerID ?? undefined;
+const LooseParent = z.object(ParentInput.shape);
+
+/** What a check is asked about a resource. A parent that a check would refuse is ignored. */
+export function targetOf(
+  { caller, engine }: Context,
+  { type, id, properties: known }: z.output<typeof Resource>,
+): Target & { id: string } {
+  const takesParent =
+    known?.parent !== undefined && !caller.personal && engine.takesParents && type !== 'org';
+  const parent = takesParent ? LooseParent.safeParse(known.parent).data : undefined;
+  return { type, id, owner: known?.owner ?? known?.ownerID ?? undefined, parent };
 }
 
 /**

@@ -12,10 +12,10 @@ import {
   AUTHZEN,
   isUser,
   orgOf,
-  ownerOf,
   RequestContext,
   Resource,
   Subject,
+  targetOf,
 } from './entities';
 
 const Evaluation = z.object({
@@ -45,9 +45,7 @@ function evaluate(context: Context, evaluation: z.output<typeof Evaluation>, at:
     user: subject.id,
     org,
     action: action.name,
-    type: resource.type,
-    id: resource.id,
-    owner: ownerOf(resource),
+    ...targetOf(context, resource),
   };
   return { decision: decide(context, question, false, at).allowed };
 }

@@ -11,10 +11,10 @@ import {
   AUTHZEN,
   isUser,
   orgOf,
-  ownerOf,
   RequestContext,
   Resource,
   Subject,
+  targetOf,
 } from './entities';
 
 const common = {
@@ -75,9 +75,7 @@ export const searchSubject = query({
     const { subject, action, resource } = input;
     const question = {
       action: action.name,
-      type: resource.type,
-      id: resource.id,
-      owner: ownerOf(resource),
+      ...targetOf(context, resource),
     };
     return search(
       context,
@@ -123,9 +121,7 @@ export const searchAction = query({
     const { subject, resource } = input;
     const question = {
       user: subject.id,
-      type: resource.type,
-      id: resource.id,
-      owner: ownerOf(resource),
+      ...targetOf(context, resource),
     };
     return search(
       context,

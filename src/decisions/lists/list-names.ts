@@ -13,7 +13,7 @@ export const listObjects = query({
   route: 'POST /v1/list/objects',
   summary: 'Lists the ids that rules name and on which the user may do the action.',
   access: 'decision',
-  input: QuestionInput.omit({ id: true, owner: true }).extend(paging),
+  input: QuestionInput.omit({ id: true, owner: true, parent: true }).extend(paging),
   output: Ids.extend({
     all: z.boolean().describe('An id that no rule names would be allowed too.'),
   }),

@@ -5,7 +5,7 @@ import { confine } from '../../operation/confine';
 import { guard, type Context } from '../../operation/context';
 import type { LongList } from '../../operation/long-lists';
 import type { Page, Paging } from '../../operation/page';
-import { authorizeQuestion, visibilityOf } from '../decide';
+import { authorizeQuestion, requireServiceFor, visibilityOf } from '../decide';
 
 type Names = Promise<Page<string>>;
 
@@ -70,6 +70,7 @@ export function pageOfUsers(
     if (caller.personal && !['read', 'share'].every(may))
       throw new Problem('forbidden', "Listing an object's users needs share on it.");
   });
+  requireServiceFor(context, 'parent', about.parent);
   const isKnown = visibilityOf(context, org)?.peopleAround({ type, id });
   const belongs = (user: string) =>
     engine.check({ ...about, user }).allowed && (isKnown?.(user) ?? true);

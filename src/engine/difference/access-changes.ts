@@ -1,36 +1,78 @@
 import { getOrInsert, groupBy } from '../../core/collections';
 import { inSlices, pacer } from '../../core/slices';
+import { objectKey, type ObjectRef } from '../../policy/object';
 import { ANY, OWN, SEPARATOR, type Delta } from '../../policy/rule';
-import type { Engine, Question } from '../engine';
+import type { Engine, Question, Target } from '../engine';
+import type { Access, Direction, Line, Shift, Shifts } from './access';
 import { accessKey, entriesOf, type AccessEntry } from './access-entry';
 import { Affected } from './affected';
 import { BothSides } from './both-sides';
 import { Budget, LOOK_UP } from './budget';
+import { Forest, type Shape, type TreeNode } from './forest';
 import { Person } from './person';
+import { Regions, type Region } from './regions';
+import { subtreeLines, type Outcome } from './subtree-lines';
 
-/** Something that one user gains or loses. A `*` is any value that the user's rules do not name. */
-export interface Access extends AccessEntry {
-  user: string;
-  org: string;
-  /** With the id `*`: the ids that their rules do name, and for which this is not so. */
-  except?: string[];
-  /** Only where a check names the user as the object's owner. */
-  if_owner?: true;
+/** Finds how one person's access shifts. People with the same groups share what they can. */
+class Decider {
+  private readonly mayOwn: boolean;
+  private readonly particular: ReadonlySet<string> | undefined;
+
+  constructor(
+    private readonly person: Person,
+    private readonly forest: Forest,
+    private readonly at: number,
+    private readonly shared: Map<string, Shifts> | undefined,
+  ) {
+    this.mayOwn = person.mayOwn();
+    this.particular = shared && person.particularIds();
+  }
+
+  ofEntry(entry: AccessEntry): Shifts {
+    return this.once(accessKey(entry), [entry.id], entry, entry.action);
+  }
+
+  ofNode(node: TreeNode, action: string): Shifts {
+    const entry = { type: node.type, id: node.id, action };
+    return this.once(accessKey(entry), this.forest.idsAround(node), entry, action);
+  }
+
+  /** Of the objects of one shape that no rule names, below a head or else below none. */
+  ofShape(head: TreeNode | undefined, { key, type, above }: Shape, action: string): Shifts {
+    const ids = head ? this.forest.idsAround(head) : [];
+    const target = { type, parent: head, insideTypes: above };
+    return this.once([head?.key, action, key].join('\n'), ids, target, action);
+  }
+
+  /** `ids` are those by which a rule of the person's own could make them differ from the others. */
+  private once(key: string, ids: readonly string[], target: Target, action: string): Shifts {
+    const { shared, particular } = this;
+    const decide = (): Shifts => {
+      const { user, org } = this.person;
+      const { type, id, parent, insideTypes } = target;
+      const ask = (owner: string | undefined): Shift =>
+        this.shiftOf({ user, org, action, type, id, owner, parent, insideTypes });
+      const plain = ask(undefined);
+      return [plain, this.mayOwn ? ask(user) : plain];
+    };
+    const isCommon = shared && particular && !ids.some((id) => particular.has(id));
+    return isCommon ? getOrInsert(shared, key, decide) : decide();
+  }
+
+  private shiftOf(question: Question): Shift {
+    const { sides, budget } = this.forest;
+    budget.spend(2);
+    const was = sides.before.check(question, this.at).allowed;
+    const is = sides.after.check(question, this.at).allowed;
+    return was === is ? 'same' : is ? 'gained' : 'lost';
+  }
 }
 
-export type Direction = 'gained' | 'lost';
+/** The lines for entries whose types neither have parents nor are any. */
+async function flatLines(entries: readonly AccessEntry[], decider: Decider): Promise<Line[]> {
+  const shifted: [AccessEntry, Shifts][] = [];
+  await inSlices(entries, (entry) => shifted.push([entry, decider.ofEntry(entry)]));
 
-type Shift = Direction | 'same';
-
-/** How an entry shifts for someone who does not own the object, and for someone who does. */
-type Shifts = readonly [plain: Shift, owned: Shift];
-
-async function report(
-  person: Person,
-  shifted: [AccessEntry, Shifts][],
-  visit: (direction: Direction, access: Access) => void,
-): Promise<void> {
-  const { user, org } = person;
   let alike: Map<string, [AccessEntry, Shifts][]> | undefined;
   const kindOf = ({ type, action }: AccessEntry) => type + SEPARATOR + action;
   const exceptions = (entry: AccessEntry, side: 0 | 1, shift: Shift): Pick<Access, 'except'> => {
@@ -39,12 +81,50 @@ async function report(
     const except = others.filter(([, shifts]) => shifts[side] !== shift).map(([{ id }]) => id);
     return except.length > 0 ? { except: except.sort() } : {};
   };
+
+  const lines: Line[] = [];
   await inSlices(shifted, ([entry, [plain, owned]]) => {
-    if (plain !== 'same') visit(plain, { user, org, ...entry, ...exceptions(entry, 0, plain) });
+    if (plain !== 'same') lines.push([plain, { ...entry, ...exceptions(entry, 0, plain) }]);
     if (owned === 'same' || owned === plain) return;
     const which = entry.id === ANY ? { id: OWN } : { if_owner: true as const };
-    visit(owned, { user, org, ...entry, ...which, ...exceptions(entry, 1, owned) });
+    lines.push([owned, { ...entry, ...which, ...exceptions(entry, 1, owned) }]);
   });
+  return lines;
+}
+
+/** The lines for entries whose types are in trees, with what is inside them. */
+async function treeLines(
+  entries: readonly AccessEntry[],
+  decider: Decider,
+  forest: Forest,
+  cut: (objects: readonly ObjectRef[], key: string) => Promise<Region[]>,
+): Promise<Line[]> {
+  const lines: Line[][] = [];
+  // The actions of one bundle have the same objects, and so the same regions.
+  const known = new Map<string, Region[]>();
+  for (const [action, objects] of groupBy(entries, (entry) => entry.action)) {
+    const named = new Set(objects.map(objectKey));
+    const key = [...named].join(SEPARATOR);
+    const regions = known.get(key) ?? (await cut(objects, key));
+    known.set(key, regions);
+
+    const outcomes = new Map<Region, Outcome>();
+    await inSlices(regions, (region) => {
+      const { head, counts } = region;
+      forest.budget.spend(LOOK_UP * (1 + counts.size));
+      outcomes.set(region, {
+        head: head && decider.ofNode(head, action),
+        isNamed: head !== undefined && named.has(head.key),
+        groups: [...counts].flatMap(([shape, count]) =>
+          count > 0 ? { shape, count, shifts: decider.ofShape(head, shape, action) } : [],
+        ),
+      });
+    });
+    const wide = objects.filter(({ id }) => id === ANY);
+    const wildcards = new Map(wide.map((entry) => [entry.type, decider.ofEntry(entry)]));
+    lines.push(await subtreeLines(forest, { action, outcomes, wildcards }));
+  }
+  return lines.flat();
 }
 
 export interface Comparison {
@@ -62,47 +142,46 @@ export async function visitAccessChanges(
   visit: (direction: Direction, access: Access) => void,
 ): Promise<void> {
   const sides = new BothSides(before, after);
-  const affected = await Affected.by(sides, delta);
   const budget = new Budget(limit, 'split the change, or do without the preview of access');
+  const affected = await Affected.by(sides, delta, budget);
   const pause = pacer();
-  const shiftOf = (question: Question): Shift => {
-    budget.spend(2);
-    const [was, is] = [before.check(question, at).allowed, after.check(question, at).allowed];
-    return was === is ? 'same' : is ? 'gained' : 'lost';
-  };
 
   for (const org of [...affected.usersByOrg.keys()].sort()) {
+    const forest = new Forest(sides, org, affected.moved.get(org) ?? new Map(), budget);
+    const regions = new Regions(forest);
+    const treeTypes = forest.types.all;
     const usersByGroups = new Map<string, string[]>();
     await inSlices([...(affected.usersByOrg.get(org) ?? [])].sort(), (user) => {
       getOrInsert(usersByGroups, new Person(sides, user, org).groupsKey(), () => []).push(user);
     });
+
     for (const users of usersByGroups.values()) {
       // A thousand holders of one role then cost little more than one.
-      const shared = new Map<string, Shifts>();
+      const shared = users.length > 1 ? new Map<string, Shifts>() : undefined;
       for (const user of users) {
         const person = new Person(sides, user, org);
-        const mayOwn = person.mayOwn();
-        const particular = users.length > 1 ? person.particularIds() : undefined;
+        const decider = new Decider(person, forest, at, shared);
         await pause();
-        const decide = (entry: AccessEntry): Shifts => {
-          const plain = shiftOf(person.question(entry, false));
-          return [plain, mayOwn ? shiftOf(person.question(entry, true)) : plain];
-        };
         const changed = affected.permissionsFor(user, org, person.subjects);
         await pause();
-        const shifted: [AccessEntry, Shifts][] = [];
+
+        const flat: AccessEntry[] = [];
+        const inTrees: AccessEntry[] = [];
         await inSlices(
-          entriesOf(sides, changed, () => person.permissions()),
+          entriesOf(sides, changed, () => person.permissions(), treeTypes),
           (entry) => {
             budget.spend(LOOK_UP);
-            const isCommon = particular && !particular.has(entry.id);
-            shifted.push([
-              entry,
-              isCommon ? getOrInsert(shared, accessKey(entry), () => decide(entry)) : decide(entry),
-            ]);
+            (treeTypes.has(entry.type) ? inTrees : flat).push(entry);
           },
         );
-        await report(person, shifted, visit);
+        const cut = (objects: readonly ObjectRef[], key: string) =>
+          regions.of(person, objects, key);
+        for (const lines of [
+          await flatLines(flat, decider),
+          await treeLines(inTrees, decider, forest, cut),
+        ]) {
+          await inSlices(lines, ([direction, line]) => visit(direction, { user, org, ...line }));
+        }
         await pause();
       }
     }

@@ -1,6 +1,6 @@
 import { getOrInsert, groupBy } from '../../core/collections';
 import { ANY, OWN, SEPARATOR, type Permission } from '../../policy/rule';
-import { covers } from '../decision';
+import { passesOn, TRANSFER } from '../decision';
 import type { BothSides } from './both-sides';
 
 /**
@@ -22,39 +22,15 @@ export function widestEntries(sides: BothSides, { type, id, action }: Permission
   return sides.actionsOf(action).map((each) => ({ type, id: id === OWN ? ANY : id, action: each }));
 }
 
-function narrower(a: string, b: string): string | undefined {
-  return covers(a, b) ? b : covers(b, a) ? a : undefined;
-}
-
-/** The entries that some denies cover, indexed by id. */
-export class DeniedEntries {
-  private readonly all: AccessEntry[];
-  private readonly byId: Map<string, AccessEntry[]>;
-
-  constructor(sides: BothSides, denies: readonly Permission[]) {
-    this.all = denies.flatMap((deny) => widestEntries(sides, deny));
-    this.byId = groupBy(this.all, ({ id }) => id);
-  }
-
-  /** For each deny that overlaps the entry, the widest entry that lies within both. */
-  overlaps(entry: AccessEntry): AccessEntry[] {
-    if (this.all.length === 0) return [];
-    const near =
-      entry.id === ANY ? this.all : [entry.id, ANY].flatMap((id) => this.byId.get(id) ?? []);
-    return near.flatMap((denied) => {
-      const type = narrower(entry.type, denied.type);
-      const action = narrower(entry.action, denied.action);
-      if (type === undefined || action === undefined) return [];
-      return { type, id: entry.id === ANY ? denied.id : entry.id, action };
-    });
-  }
-}
-
-/** The distinct entries that some permissions cover. `naming` gives all of the user's rules. */
+/**
+ * The distinct entries that some permissions cover, not counting what is inside them. `naming` gives
+ * all of the user's rules, and `treeTypes` are the types that are parents or have them.
+ */
 export function* entriesOf(
   sides: BothSides,
   permissions: Iterable<Permission>,
   naming: () => readonly Permission[],
+  treeTypes: ReadonlySet<string>,
 ): Generator<AccessEntry> {
   // Only a wildcard needs these, and most changes have none.
   let byType: Map<string, Permission[]> | undefined;
@@ -62,8 +38,10 @@ export function* entriesOf(
   const named = new Map<string, string[]>();
   const namesOn = (type: string, field: 'id' | 'action'): string[] =>
     getOrInsert(named, field + type, () => {
-      const rules = [...(types().get(type) ?? []), ...(types().get(ANY) ?? [])];
-      const names = [...new Set(rules.map((rule) => rule[field]))];
+      // In a tree, a rule on any type may be inherited, and `*` passes on every action but one.
+      const inherits = field === 'action' && treeTypes.has(type);
+      const rules = inherits ? naming() : [type, ANY].flatMap((each) => types().get(each) ?? []);
+      const names = [...new Set(rules.map((rule) => rule[field])), ...(inherits ? [TRANSFER] : [])];
       const plain =
         field === 'id'
           ? names.filter((id) => id !== OWN)
@@ -73,7 +51,9 @@ export function* entriesOf(
 
   const seen = new Set<string>();
   for (const rule of permissions) {
-    for (const type of rule.type === ANY ? new Set([ANY, ...types().keys()]) : [rule.type]) {
+    for (const type of rule.type === ANY
+      ? new Set([ANY, ...types().keys(), ...treeTypes])
+      : [rule.type]) {
       const actions = rule.action === ANY ? namesOn(type, 'action') : sides.actionsOf(rule.action);
       for (const id of rule.id === ANY || rule.id === OWN ? namesOn(type, 'id') : [rule.id]) {
         for (const action of actions) {
@@ -84,6 +64,29 @@ export function* entriesOf(
           yield entry;
         }
       }
+    }
+  }
+}
+
+/**
+ * Entries that stand for all that an allow gives. Whoever holds an action on an object holds it on
+ * what is inside, but for denies, so the widest entries will do. `transfer` is the exception.
+ */
+export function* entriesGivenBy(
+  sides: BothSides,
+  org: string,
+  rule: Permission,
+): Generator<AccessEntry> {
+  const widest = widestEntries(sides, rule);
+  yield* widest;
+  const graph = sides.typesIn(org);
+  if (graph.all.size === 0) return;
+  // The giver's own `*` may be inherited, and then lacks it.
+  if (rule.action === ANY) yield* widest.map((entry) => ({ ...entry, action: TRANSFER }));
+  if (rule.action !== TRANSFER || !passesOn(rule, TRANSFER)) return;
+  for (const type of graph.below(rule.type)) {
+    for (const id of sides.before.hierarchy.idsInside(org, [rule], type)) {
+      if (id !== undefined) yield { type, id, action: TRANSFER };
     }
   }
 }

@@ -1,10 +1,20 @@
 import { getOrInsert } from '../../core/collections';
 import { inSlices } from '../../core/slices';
 import { isContainerType } from '../../policy/containers';
-import { ANY, SEPARATOR, type Delta, type Membership, type Permission } from '../../policy/rule';
+import { objectKey, objectOfKey, type ObjectRef } from '../../policy/object';
+import {
+  ANY,
+  SEPARATOR,
+  type Delta,
+  type Membership,
+  type Parent,
+  type Permission,
+} from '../../policy/rule';
 import { nameIn, prefixOf, STANDING, userSubject } from '../../policy/subject';
-import { READ } from '../decision';
+import { READ, withinOf } from '../decision';
+import type { Engine } from '../engine';
 import type { BothSides } from './both-sides';
+import type { Budget } from './budget';
 
 function keyOf(org: string, subject: string): string {
   return org + SEPARATOR + subject;
@@ -17,14 +27,21 @@ export class Affected {
   private readonly permissions = new Map<string, Permission[]>();
   private readonly joined = new Map<string, string[]>();
 
-  private constructor(private readonly sides: BothSides) {}
+  /** For each org, the objects whose parents change, by `objectKey`. */
+  readonly moved = new Map<string, Map<string, ObjectRef>>();
 
-  static async by(sides: BothSides, { added, removed }: Delta): Promise<Affected> {
-    const affected = new Affected(sides);
+  private constructor(
+    private readonly sides: BothSides,
+    private readonly budget: Budget | undefined,
+  ) {}
+
+  static async by(sides: BothSides, { added, removed }: Delta, budget?: Budget): Promise<Affected> {
+    const affected = new Affected(sides, budget);
     let bundlesChanged = false;
     await inSlices([...removed, ...added], (rule) => {
       if (rule.kind === 'permission') affected.notePermission(rule);
       else if (rule.kind === 'membership') affected.noteMembership(rule);
+      else if (rule.kind === 'parent') affected.noteMove(rule);
       else bundlesChanged = true;
     });
     if (bundlesChanged) await affected.noteBundleChanges();
@@ -58,6 +75,24 @@ export class Affected {
   private noteMembership({ subject, group, org }: Membership): void {
     const groups = getOrInsert(this.joined, keyOf(org, subject), () => []);
     if (groups.push(group) === 1) this.noteUsers(org, this.sides.below(subject, org));
+  }
+
+  /** A move is as if each permission on the ancestors that differ were added to or taken from the object. */
+  private noteMove({ org, type, id }: Parent): void {
+    const { sides } = this;
+    const object = { type, id };
+    const moved = getOrInsert(this.moved, org, () => new Map<string, ObjectRef>());
+    if (moved.size === moved.set(objectKey(object), object).size) return;
+
+    const within = ({ hierarchy }: Engine) => new Set(withinOf(hierarchy.ancestorsOf(org, object)));
+    const [was, is] = [within(sides.before), within(sides.after)];
+    for (const key of [...was, ...is]) {
+      if (was.has(key) && is.has(key)) continue;
+      for (const rule of sides.permissionsOn(objectOfKey(key), org)) {
+        this.budget?.spend(1);
+        this.notePermission({ ...rule, org, ...object });
+      }
+    }
   }
 
   private notePermission(rule: Permission): void {

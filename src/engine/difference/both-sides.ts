@@ -1,10 +1,12 @@
 import { getOrInsert } from '../../core/collections';
 import { CONTAINS } from '../../policy/containers';
+import { objectKey, type ObjectRef } from '../../policy/object';
 import { ANY, OWN, ruleKey, SEPARATOR, type Permission, type Sourced } from '../../policy/rule';
 import { prefixOf, STANDING, userSubject } from '../../policy/subject';
-import { covers, READ } from '../decision';
+import { covers, READ, withinOf } from '../decision';
 import type { Engine, Found, RuleFilter } from '../engine';
 import { reach } from '../indexed/reach';
+import type { TypeGraph } from '../memory/hierarchy';
 
 /**
  * The rules of two states of a policy taken together, expired or not. It narrows down where the two
@@ -13,6 +15,8 @@ import { reach } from '../indexed/reach';
 export class BothSides {
   private readonly kept = new Map<string, Sourced<Permission>[]>();
   private readonly expansions = new Map<string, string[]>();
+  private readonly typeGraphs = new Map<string, TypeGraph>();
+  private readonly containers = new Map<string, Map<string, Set<string>>>();
   private readonly readActions: readonly string[];
 
   constructor(
@@ -34,6 +38,31 @@ export class BothSides {
     return getOrInsert(this.expansions, action, () => [
       ...new Set([...this.before.actionsOf(action), ...this.after.actionsOf(action)]),
     ]);
+  }
+
+  typesIn(org: string): TypeGraph {
+    return getOrInsert(this.typeGraphs, org, () => this.after.hierarchy.typesIn(org));
+  }
+
+  /** What an object is inside on either side. May repeat an ancestor. */
+  ancestorsOf(object: ObjectRef, org: string): ObjectRef[] {
+    const { before, after } = this;
+    if (!this.typesIn(org).all.has(object.type)) return [];
+    return [...new Set([before, after])].flatMap(({ hierarchy }) =>
+      hierarchy.ancestorsOf(org, object),
+    );
+  }
+
+  /** The ids by which a rule can name an object or one of its ancestors, `*` aside. */
+  idsAround(object: ObjectRef, org: string): string[] {
+    return [object.id, ...this.ancestorsOf(object, org).map(({ id }) => id)];
+  }
+
+  /** The permissions, whoever holds them, that have exactly this type and id. */
+  permissionsOn({ type, id }: ObjectRef, org: string): Sourced<Permission>[] {
+    return this.keep([org, type, id], () =>
+      [org, ANY].flatMap((of) => [...this.find({ kind: 'permission', org: of, type, id })]),
+    );
   }
 
   /** A subject and every group that it leads to. */
@@ -97,8 +126,17 @@ export class BothSides {
   }
 
   /** The permissions held by each container, at any depth, whose `read` the given ones allow or deny. */
-  passedOnBy(permissions: readonly Permission[], org: string): Sourced<Permission>[] {
+  passedOnBy(
+    permissions: readonly Pick<Permission, 'type' | 'id' | 'action'>[],
+    org: string,
+  ): Sourced<Permission>[] {
     const passed = new Map<string, Sourced<Permission>>();
+    for (const permission of this.typesIn(org).all.size > 0 ? permissions : []) {
+      if (!this.coversRead(permission.action)) continue;
+      for (const container of this.containersInside(permission, org)) {
+        for (const grant of this.heldBy(container, org)) passed.set(ruleKey(grant), grant);
+      }
+    }
     const done = new Set<string>();
     // Collections first, since they may pass on dashboards.
     for (const container of Object.keys(CONTAINS)) {
@@ -113,11 +151,30 @@ export class BothSides {
     return [...passed.values()];
   }
 
+  /** The subjects of the containers that are inside an object. Its type or id may be `*`. */
+  private containersInside(object: ObjectRef, org: string): Iterable<string> {
+    const graph = this.typesIn(org);
+    if (object.type !== ANY && graph.childrenOf(object.type).length === 0) return [];
+    const byAncestor = getOrInsert(this.containers, org, () => {
+      const found = new Map<string, Set<string>>();
+      for (const type of Object.keys(CONTAINS)) {
+        for (const link of this.find({ kind: 'parent', org, type })) {
+          for (const key of withinOf(this.ancestorsOf(link, org))) {
+            getOrInsert(found, key, () => new Set()).add(`${type}:${link.id}`);
+          }
+        }
+      }
+      return found;
+    });
+    return byAncestor.get(objectKey(object)) ?? [];
+  }
+
   private coversRead(action: string): boolean {
     return action === ANY || this.actionsOf(action).some((each) => this.readActions.includes(each));
   }
 
-  private heldByEvery(container: string, org: string): Sourced<Permission>[] {
+  /** The permissions that all containers of one type hold. */
+  heldByEvery(container: string, org: string): Sourced<Permission>[] {
     return this.keep([org, container], () =>
       [...this.find({ kind: 'permission', org })].filter(
         ({ subject }) => prefixOf(subject) === container,

@@ -1,13 +1,15 @@
 import { getOrInsert } from '../../core/collections';
 import { LIMITS } from '../../core/limits';
 import { inSlices, pacer } from '../../core/slices';
-import { endOf, OWN, type Delta, type Permission, type Sourced } from '../../policy/rule';
+import { ANY, endOf, OWN, type Delta, type Permission, type Sourced } from '../../policy/rule';
 import { nameIn, userSubject } from '../../policy/subject';
+import { covers, passesOn, TRANSFER } from '../decision';
 import type { Engine, Timeline } from '../engine';
 import { between, intersection, isNever, NEVER, union, without, type Period } from '../period';
-import { accessKey, DeniedEntries, widestEntries, type AccessEntry } from './access-entry';
+import { accessKey, entriesGivenBy, widestEntries, type AccessEntry } from './access-entry';
 import { BothSides } from './both-sides';
 import { Budget } from './budget';
+import { DeniedEntries } from './denied-entries';
 import { Grantor, WAYS } from './grantor';
 import { Openings, type Opening } from './openings';
 import { Person } from './person';
@@ -64,10 +66,13 @@ class SameGroups {
       getOrInsert(this.byId, id, () => []).push(grantee);
   }
 
-  /** One who has no rule of their own on the id, and everyone who may have. The rest are like the first. */
-  representativesOn(id: string): Grantee[] {
-    const typical = this.ordinary.find(({ particularIds }) => !particularIds?.has(id));
-    return [...(typical ? [typical] : []), ...(this.byId.get(id) ?? []), ...this.onAnyId];
+  /** One who has no rule of their own on any of the ids, and everyone who may have. The rest are like the first. */
+  representativesOn(ids: readonly string[]): Grantee[] {
+    const typical = this.ordinary.find(
+      ({ particularIds }) => !ids.some((id) => particularIds?.has(id)),
+    );
+    const particular = ids.flatMap((id) => this.byId.get(id) ?? []);
+    return [...(typical ? [typical] : []), ...particular, ...this.onAnyId];
   }
 }
 
@@ -106,7 +111,13 @@ class EscalationCheck {
     const ofItems = await this.ofAllows(holders, sides.passedOnBy(rules, org));
     if (ofItems) return ofItems;
     const entries = rules.flatMap((rule) => widestEntries(sides, rule));
-    if (entries.every((entry) => grantor.gapsIn(entry).length === 0)) return undefined;
+    // Holding `transfer` on a folder says nothing of what is inside.
+    const reachesInside = ({ type, action }: AccessEntry): boolean =>
+      covers(action, TRANSFER) &&
+      sides.typesIn(org).all.size > 0 &&
+      (type === ANY || sides.typesIn(org).all.has(type));
+    if (entries.every((entry) => !reachesInside(entry) && grantor.gapsIn(entry).length === 0))
+      return undefined;
 
     const usersBySubject = new Map<string, Set<string>>();
     await inSlices(this.usersOf(holders), (user) => {
@@ -114,7 +125,7 @@ class EscalationCheck {
         getOrInsert(usersBySubject, subject, () => new Set()).add(userSubject(user));
       }
     });
-    const lifted = new DeniedEntries(sides, rules);
+    const lifted = new DeniedEntries(sides, org, rules);
     for (const [subject, users] of usersBySubject) {
       const allows = sides.allowsOf(subject, org);
       const found = await this.ofAllows(
@@ -133,20 +144,22 @@ class EscalationCheck {
     allows: readonly Sourced<Permission>[],
     lifted?: DeniedEntries,
   ): Promise<Escalation | undefined> {
-    const { sides, grantor, now } = this;
+    const { sides, org, grantor, now } = this;
     const grantorGains = [...grantor.subjects].some((subject) => holders.has(subject));
     const forGrantor = new Map<string, AccessEntry>();
     const lackedNow = new Map<string, AccessEntry>();
     const lackedLater = new Map<string, AccessEntry>();
     let later = Infinity;
     await inSlices(allows, (rule) => {
-      for (const widest of widestEntries(sides, rule)) {
+      const excusedOn = (entry: AccessEntry): Period =>
+        grantor.excusedFrom(rule, entry, lifted ? grantor.always : NEVER);
+      for (const widest of entriesGivenBy(sides, org, rule)) {
         for (const entry of lifted ? lifted.overlaps(widest) : [widest]) {
-          const excused = grantor.excusedFrom(rule, entry, lifted ? grantor.always : NEVER);
-          const isExcused = isNever(without(grantor.always, excused));
-          for (const gap of isExcused && !grantorGains ? [] : grantor.gapsIn(entry)) {
+          const isExcused = isNever(without(grantor.always, excusedOn(entry)));
+          const gaps = isExcused && !grantorGains ? [] : grantor.gapsIn(entry);
+          for (const gap of [...gaps, ...grantor.keptOutIn(entry)]) {
             if (grantorGains) forGrantor.set(accessKey(gap), gap);
-            const [from] = isExcused ? NEVER : without(grantor.lacks(gap), excused);
+            const [from] = without(grantor.lacks(gap), excusedOn(gap));
             if (from === undefined) continue;
             (from > now ? lackedLater : lackedNow).set(accessKey(gap), gap);
             if (from > now) later = Math.min(later, from);
@@ -181,8 +194,9 @@ class EscalationCheck {
       getOrInsert(classes, grantee.person.groupsKey(from), () => new SameGroups()).add(grantee);
     });
     for (const entry of entries) {
+      const ids = this.sides.idsAround(entry, this.org);
       const representatives = [...classes.values()].flatMap((alike) =>
-        alike.representativesOn(entry.id),
+        alike.representativesOn(ids),
       );
       for (const [index, grantee] of representatives.entries()) {
         // The first costs no budget, so a change to one person never fails however many shares they have.
@@ -276,9 +290,12 @@ export async function escalationByAllows(
   let found: Escalation | undefined;
   await inSlices(allows, (rule) => {
     const way = { asOwner: rule.id === OWN, ignorePublicGrants: true };
-    for (const entry of found ? [] : widestEntries(sides, rule)) {
+    for (const entry of found ? [] : entriesGivenBy(sides, org, rule)) {
       const given = without(between(now, endOf(rule)), grantor.excusedFrom(rule, entry, NEVER));
       for (const gap of isNever(given) ? [] : grantor.gapsIn(entry)) {
+        const isOwnObject =
+          covers(rule.type, gap.type) && (rule.id === OWN || covers(rule.id, gap.id));
+        if (!isOwnObject && !passesOn(rule, gap.action)) continue;
         found ??= escalationOf(gap, without(given, grantor.holds(gap, way)), now);
       }
     }

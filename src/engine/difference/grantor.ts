@@ -1,11 +1,13 @@
 import { getOrInsert } from '../../core/collections';
+import { isApplicationType, sameObject } from '../../policy/object';
 import { ANY, OWN, SOURCE, type Permission, type Sourced } from '../../policy/rule';
 import { prefixOf } from '../../policy/subject';
 import { isPublic, READ } from '../decision';
 import type { Timeline } from '../engine';
 import { between, intersection, isNever, NEVER, union, without, type Period } from '../period';
-import { accessKey, DeniedEntries, type AccessEntry } from './access-entry';
+import { accessKey, type AccessEntry } from './access-entry';
 import type { BothSides } from './both-sides';
+import { DeniedEntries } from './denied-entries';
 
 /** A way to ask: as the object's owner or not, and with what public links allow or without. */
 export interface Way {
@@ -31,6 +33,11 @@ function isGroupShare({ subject, source }: Sourced<Permission>): boolean {
   return source === SOURCE.assets && prefixOf(subject) !== 'user' && !isPublic(subject);
 }
 
+/** A share with one user of an application's object, on which built-in admins hold nothing. */
+function isApplicationShare({ subject, type, source }: Sourced<Permission>): boolean {
+  return source === SOURCE.assets && prefixOf(subject) === 'user' && isApplicationType(type);
+}
+
 /** The user who makes a change, with what they hold just before it. */
 export class Grantor {
   readonly subjects: ReadonlySet<string>;
@@ -54,7 +61,7 @@ export class Grantor {
     this.always = between(now, Infinity);
     this.timeline = sides.before.lists.timelineOf(user, org, now);
     const denies = [...this.subjects].flatMap((subject) => sides.deniesOf(subject, org));
-    this.denies = new DeniedEntries(sides, denies);
+    this.denies = new DeniedEntries(sides, org, denies);
 
     const may = (action: string) =>
       this.timeline.forecast({ type: 'org', id: org }, action).allowed;
@@ -81,13 +88,28 @@ export class Grantor {
     return [...(isHeld ? [] : [entry]), ...this.denies.overlaps(entry)];
   }
 
+  /** Where parents bring an entry under a deny that keeps them from its action, or from reading. */
+  keptOutIn(entry: AccessEntry): AccessEntry[] {
+    const { action } = entry;
+    return [...new Set([action, READ])].flatMap((each) =>
+      Array.from(this.denies.overlapsThroughParents({ ...entry, action: each }), (gap) =>
+        each === action ? gap : { ...gap, action },
+      ),
+    );
+  }
+
   /**
-   * When the grantor may pass on an allow without holding it: the exceptions for ownership and for group
+   * When the grantor may pass on an allow without holding it: the exceptions for ownership and for
    * shares. `wasDenied` is when a deny would have kept the grantee from the entry, but for the change.
    */
   excusedFrom(rule: Sourced<Permission>, entry: AccessEntry, wasDenied: Period): Period {
-    if (isOwnership(rule)) return this.sides.before.rules.get(rule) === rule ? this.always : NEVER;
-    if (!isGroupShare(rule)) return NEVER;
+    const isOld = (): boolean => this.sides.before.rules.get(rule) === rule;
+    if (isOwnership(rule)) {
+      if (!isOld()) return NEVER;
+      // What is inside a folder is not its owner's, so lifting a deny there is not excused.
+      return sameObject(rule, entry) ? this.always : without(this.always, wasDenied);
+    }
+    if (!isGroupShare(rule) && !(isApplicationShare(rule) && isOld())) return NEVER;
     // No admin holds `transfer`, so without this a share could make a deny impossible to lift.
     const lifted = entry.action === 'transfer' ? NEVER : wasDenied;
     const keptOut = [entry.action, READ].map((action) => this.denied({ ...entry, action }));
@@ -95,7 +117,7 @@ export class Grantor {
   }
 
   private denied(entry: AccessEntry): Period {
-    if (this.denies.overlaps(entry).length === 0) return NEVER;
+    if (this.denies.overlaps(entry).next().done) return NEVER;
     const { type, id, action } = entry;
     return this.timeline.forecast({ type, id, owner: this.user }, action).denied;
   }

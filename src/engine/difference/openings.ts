@@ -1,7 +1,14 @@
 import { getOrInsert } from '../../core/collections';
 import { inSlices } from '../../core/slices';
 import { isContainerType } from '../../policy/containers';
-import { endOf, type Delta, type Permission, type Rule, type Sourced } from '../../policy/rule';
+import {
+  endOf,
+  hasSubject,
+  type Delta,
+  type Permission,
+  type Rule,
+  type Sourced,
+} from '../../policy/rule';
 import { nameIn, prefixOf, STANDING, userSubject } from '../../policy/subject';
 import type { BothSides } from './both-sides';
 
@@ -12,7 +19,10 @@ export interface Opening {
   rules: readonly Sourced<Permission>[];
 }
 
-/** Every way in which a change can give anything in one org. A change that only takes has none. */
+/**
+ * Every way in which a change of permissions and memberships can give anything in one org. A change
+ * that only takes has none.
+ */
 export class Openings {
   readonly newAllows: Opening[] = [];
   readonly liftedDenies: Opening[] = [];
@@ -46,7 +56,7 @@ export class Openings {
   }
 
   private noteAdded(rule: Sourced): void {
-    if (rule.kind === 'bundle' || rule.org !== this.org) return;
+    if (!hasSubject(rule) || rule.org !== this.org) return;
     if (rule.kind === 'permission') {
       if (rule.effect === 'allow') getOrInsert(this.allows, holderOf(rule), () => []).push(rule);
     } else if (this.outlasts(rule, this.sides.before.rules.get(rule))) {
@@ -59,7 +69,7 @@ export class Openings {
   }
 
   private noteRemoved(rule: Sourced): void {
-    if (rule.kind === 'bundle' || rule.org !== this.org) return;
+    if (!hasSubject(rule) || rule.org !== this.org) return;
     if (rule.kind === 'permission' && rule.effect === 'allow') return;
     if (!this.outlasts(rule, this.sides.after.rules.get(rule))) return;
     if (rule.kind === 'permission') getOrInsert(this.denies, rule.subject, () => []).push(rule);

@@ -1,7 +1,6 @@
 import { ANY, endOf, OWN, type Permission } from '../../policy/rule';
 import { STANDING, userSubject } from '../../policy/subject';
-import type { Engine, Question } from '../engine';
-import type { AccessEntry } from './access-entry';
+import type { Engine } from '../engine';
 import type { BothSides } from './both-sides';
 
 /** One user in one org, on both sides of a change. The user `*` is anyone whom no rule names. */
@@ -53,10 +52,5 @@ export class Person {
   mayOwn(): boolean {
     const { sides, org, subjects } = this;
     return [...subjects].some((subject) => sides.holdsOwn(subject, org));
-  }
-
-  question({ type, id, action }: AccessEntry, asOwner: boolean): Question {
-    const { user, org } = this;
-    return { user, org, type, id, action, owner: asOwner ? user : undefined };
   }
 }

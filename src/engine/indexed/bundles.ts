@@ -38,7 +38,7 @@ export class Bundles {
   }
 
   private compute(action: string): Expansion {
-    const along = (direction: keyof Graph): Set<string> =>
+    const along = (direction: 'next' | 'previous'): Set<string> =>
       reach(action, (name, reached) => {
         for (const other of this.graph[direction](name)) reached.add(other);
       });

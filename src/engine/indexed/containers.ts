@@ -72,6 +72,11 @@ function* sharedWith(principal: Principal, type: ContainerType): Generator<strin
       yield* idsNamed(principal, ruleOrg, subject, ANY);
     }
   }
+  // Any container that is in a folder may be readable through it.
+  for (const leaf of indexes.parents.byChild.leaves([org, type])) {
+    for (const { rule } of leaf) yield rule.org === org && rule.type === type ? rule.id : undefined;
+  }
+
   if (type === 'collection' || indexes.inherited.collection.width([org, type]) === 0) return;
 
   if (onEvery(principal, 'collection').allows.length > 0) {

@@ -1,7 +1,9 @@
 import { INHERITED } from '../../policy/containers';
-import type { Permission, Sourced } from '../../policy/rule';
-import { subjectOf } from '../decision';
+import type { ObjectRef } from '../../policy/object';
+import { ANY, OWN, type Permission, type Sourced } from '../../policy/rule';
+import { coversObject, subjectOf } from '../decision';
 import type { Match, Question } from '../engine';
+import type { Ancestor } from '../memory/hierarchy';
 import { candidateGrants, CONTAINER_TYPES } from './containers';
 import type { Principal } from './principal';
 
@@ -30,7 +32,7 @@ export function matchesOf(
   action: string,
   readRuleOf: ReadRuleOf,
 ): Match[] {
-  const { denies, allows } = principal.candidates(question, action);
+  const { denies, allows, ancestors } = principal.candidates(question, action);
   const { type, id } = question;
   const readRule = (subject: string): Sourced<Permission> | undefined => {
     const [container = '', ...holder] = subject.split(':');
@@ -56,5 +58,13 @@ export function matchesOf(
       ...via(readRule(subject)?.subject ?? subjectOf(principal.user)),
       subject,
     ];
-  return rules.map((rule) => ({ rule, via: via(rule.subject) }));
+  return rules.map((rule) => {
+    const isDirect = rule.id === OWN || coversObject(rule, { type, id: id ?? ANY });
+    const covered = isDirect ? undefined : ancestors.find((each) => coversObject(rule, each));
+    return { rule, via: via(rule.subject), ...(covered && { ancestors: chainTo(covered) }) };
+  });
+}
+
+function chainTo({ type, id, below }: Ancestor): ObjectRef[] {
+  return [...(below ? chainTo(below) : []), { type, id }];
 }

@@ -10,7 +10,7 @@ import { rowOf } from '../rule-enforcer';
 import { Bundles } from './bundles';
 import { candidateGrants, CONTAINER_TYPES } from './containers';
 import { chainsOf, matchesOf } from './explain';
-import { permissionsOnType } from './on-type';
+import { coverageOfType } from './on-type';
 import { Principal } from './principal';
 import { IndexedTimeline } from './timeline';
 
@@ -50,12 +50,11 @@ export class IndexedEngine extends BaseEngine {
       const principal = this.principal(question.user, question.org, at);
       const readRuleOf = (type: string, id: string) => {
         const opening = {
-          ...question,
+          user: question.user,
+          org: question.org,
           action: READ,
           type,
           id,
-          owner: undefined,
-          link: false,
           ignorePublicGrants: true,
         };
         const [action = READ] = this.actionsOf(READ);
@@ -73,11 +72,11 @@ export class IndexedEngine extends BaseEngine {
         matches: matches.sort((a, b) => isAllow(a) - isAllow(b)),
       };
     },
-    permissionsOn: ({ user, org, type, action: asked, ignorePublicGrants }, at = this.clock()) => {
+    coverage: ({ user, org, action: asked, ...about }, at = this.clock()) => {
       const principal = this.principal(user, org, at);
       const [action = asked] = this.actionsOf(asked);
       const standsFor = (container: string, id: string) => this.standsFor(principal, container, id);
-      return permissionsOnType(principal, { type, action, ignorePublicGrants }, standsFor);
+      return coverageOfType(principal, { ...about, action }, standsFor);
     },
   };
 
@@ -100,7 +99,7 @@ export class IndexedEngine extends BaseEngine {
       const { principal } = this.latest;
       if (principal.at === at && principal.user === user && principal.org === org) return principal;
     }
-    const principal = new Principal(this.view, this.bundles, user, org, at);
+    const principal = new Principal(this.view, this.bundles, this.hierarchy, user, org, at);
     this.latest = { principal, counters, edits: counters.edits };
     return principal;
   }
@@ -119,7 +118,7 @@ export class IndexedEngine extends BaseEngine {
     question: Question,
     action: string,
   ): Sourced<Permission> | undefined {
-    const { denies: rules, allows } = principal.candidates(question, action);
+    const { denies: rules, allows, ancestors } = principal.candidates(question, action);
     const also = principal.standings(question);
     // Casbin would evaluate every allow, though one is enough. So it gets all the denies and one allow.
     if (allows[0]) {
@@ -135,7 +134,7 @@ export class IndexedEngine extends BaseEngine {
     this.roles.g.names = principal.groups;
     this.roles.g2.names = this.bundles.expand(action).namedBy;
     const [allowed, row] = this.ruleEnforcer.enforceOn(
-      requestOf(question, action, also),
+      requestOf(question, action, also, ancestors),
       rows,
       this.roles,
     );

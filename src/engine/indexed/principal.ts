@@ -1,3 +1,4 @@
+import { getOrInsert } from '../../core/collections';
 import { LIMITS } from '../../core/limits';
 import {
   ANY,
@@ -11,17 +12,21 @@ import {
   type Sourced,
 } from '../../policy/rule';
 import { STANDING } from '../../policy/subject';
-import { covers, isPublic, subjectOf } from '../decision';
+import { covers, isPublic, passesOn, subjectOf } from '../decision';
 import type { Target } from '../engine';
 import { liveOn, type Entry } from '../memory/entry';
+import type { Ancestor, Hierarchy } from '../memory/hierarchy';
 import type { Indexes } from '../memory/indexes';
 import type { View } from '../memory/rule-memory';
+import { requireParentFits } from '../question';
 import type { Bundles } from './bundles';
 import { reach } from './reach';
 
 export interface Candidates {
   denies: Sourced<Permission>[];
   allows: Sourced<Permission>[];
+  /** All that the target is inside. */
+  ancestors: readonly Ancestor[];
 }
 
 /** One user, or a visitor, in one org at one moment. Its groups are those of that moment. */
@@ -34,6 +39,7 @@ export class Principal {
   constructor(
     private readonly view: View,
     readonly bundles: Bundles,
+    readonly hierarchy: Hierarchy,
     readonly user: string | undefined,
     readonly org: string,
     readonly at: number,
@@ -94,14 +100,41 @@ export class Principal {
 
   /** The permissions in force that match a plain action on the target, except those held by containers. */
   candidates(target: Target, action: string): Candidates {
-    const { org, groups } = this;
-    const { type, id, ignorePublicGrants } = target;
+    const { type, id } = target;
     const ids = id === undefined ? [ANY] : [id, ANY];
     if (this.user !== undefined && target.owner === this.user) ids.push(OWN);
+
+    requireParentFits(target);
+    const ancestors = this.hierarchy.ancestorsOf(this.org, target);
+    const found: Candidates = { denies: [], allows: [], ancestors };
+    const add = (rule: Sourced<Permission>): void =>
+      void (rule.effect === 'deny' ? found.denies : found.allows).push(rule);
+    this.visitPermissions(target, action, type, ids, add);
+    if (ancestors.length === 0) return found;
+
+    // A rule with a `*` may cover the target and its ancestors too, but is listed only once.
+    const addInherited = (rule: Sourced<Permission>): void => {
+      const isWide = rule.type === ANY || rule.id === ANY || rule.id === id;
+      if (isWide && (found.denies.includes(rule) || found.allows.includes(rule))) return;
+      if (passesOn(rule, action)) add(rule);
+    };
+    for (const [ancestorType, ancestorIds] of idsByType(ancestors)) {
+      this.visitPermissions(target, action, ancestorType, ancestorIds, addInherited);
+    }
+    return found;
+  }
+
+  /** Visits the principal's permissions in force for a plain action on some ids of one type. */
+  private visitPermissions(
+    target: Target,
+    action: string,
+    type: string,
+    ids: readonly string[],
+    visit: (rule: Sourced<Permission>) => void,
+  ): void {
+    const { org, groups } = this;
     const standings = this.standings(target);
     const { namedBy, namedByList } = this.bundles.expand(action);
-
-    const found: Candidates = { denies: [], allows: [] };
     // A visitor's own subject is `anyone`, which is among the standings.
     const subjects = this.user === undefined ? standings : [...groups, ...standings];
     const choices = [[org, ANY], [type, ANY], ids, subjects, namedByList];
@@ -115,9 +148,18 @@ export class Principal {
         (matched >= 2 || (covers(rule.type, type) && covers(rule.org, org)));
       const live = applies && this.inForce(entry);
       if (!live) return;
-      if (live.effect === 'deny') found.denies.push(live);
-      else if (!ignorePublicGrants || !isPublic(live.subject)) found.allows.push(live);
+      if (live.effect === 'deny' || !target.ignorePublicGrants || !isPublic(live.subject))
+        visit(live);
     });
-    return found;
   }
+}
+
+/** For each type among the ancestors, the ids by which a rule can name one of them. */
+function idsByType(ancestors: readonly Ancestor[]): Map<string, string[]> {
+  const byType = new Map<string, string[]>();
+  for (const { type, id } of ancestors) {
+    const ids = getOrInsert(byType, type, () => [ANY]);
+    if (id !== ANY) ids.push(id);
+  }
+  return byType;
 }

@@ -2,6 +2,7 @@ import { isContainerType, type ContainerType } from '../../policy/containers';
 import type { Bundle, Membership, Permission, Rule } from '../../policy/rule';
 import { prefixOf } from '../../policy/subject';
 import type { Entry } from './entry';
+import { ParentIndex } from './parent-index';
 import { Tree } from './tree';
 
 type Key<R extends Rule> = (entry: Entry<R>) => string;
@@ -38,6 +39,8 @@ export class Indexes {
   readonly byBundle = tree<Bundle>(name, includes);
   readonly byIncluded = tree<Bundle>(includes, name);
 
+  readonly parents = new ParentIndex();
+
   /** The entry with a rule's identity. */
   find(rule: Rule): Entry | undefined {
     switch (rule.kind) {
@@ -47,6 +50,8 @@ export class Indexes {
         return this.byMember.findExact(blankEntry(rule));
       case 'bundle':
         return this.byBundle.findExact(blankEntry(rule));
+      case 'parent':
+        return this.parents.byChild.findExact(blankEntry(rule));
     }
   }
 
@@ -67,6 +72,8 @@ export class Indexes {
     } else if (isOf('bundle', entry)) {
       this.byBundle[change](entry);
       this.byIncluded[change](entry);
+    } else if (isOf('parent', entry)) {
+      this.parents.update(entry, change);
     }
   }
 }

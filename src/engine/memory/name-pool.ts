@@ -1,4 +1,5 @@
-import { partnerOf, type Sourced } from '../../policy/rule';
+import { partnerOf, type Parent, type Sourced } from '../../policy/rule';
+import type { ParentIndex } from './parent-index';
 
 /** The pool starts afresh at this size, so names that no rule uses any more cannot pile up. */
 const POOL_SIZE = 65_536;
@@ -9,12 +10,15 @@ const SHORTEST_SLICE = 13;
 export class NamePool {
   private readonly names = new Map<string, string>();
 
+  constructor(private readonly parents: ParentIndex) {}
+
   copy(rule: Sourced): Sourced {
     const source = this.shared(rule.source);
     if (rule.kind === 'bundle') {
       const [name, includes] = [this.shared(rule.name), this.shared(rule.includes)];
       return Object.freeze({ kind: 'bundle', name, includes, source });
     }
+    if (rule.kind === 'parent') return this.copyParent(rule, source);
     const subject = this.shared(rule.subject);
     const org = this.shared(rule.org);
     const copy: Sourced<typeof rule> =
@@ -35,13 +39,32 @@ export class NamePool {
     return Object.freeze(partner === undefined ? copy : { ...copy, partner: this.shared(partner) });
   }
 
+  /** Ids would flood the pool. A child's seldom repeats, and a parent's is taken from a sibling. */
+  private copyParent(rule: Parent, source: string): Sourced {
+    const { org, type, parent_type, parent_id } = rule;
+    const sibling = this.parents.byParent.anyOne([org, parent_type, undefined, parent_id]);
+    return Object.freeze({
+      kind: 'parent',
+      type: this.shared(type),
+      id: ownCopy(rule.id),
+      parent_type: this.shared(parent_type),
+      parent_id: sibling?.rule.parent_id ?? ownCopy(parent_id),
+      org: this.shared(org),
+      source,
+    });
+  }
+
   private shared(name: string): string {
     const known = this.names.get(name);
     if (known !== undefined) return known;
     if (this.names.size === POOL_SIZE) this.names.clear();
-    // Joining forces a real copy, so the name does not keep a whole file or request body in memory.
-    const own = name.length < SHORTEST_SLICE ? name : [name.slice(0, 1), name.slice(1)].join('');
+    const own = ownCopy(name);
     this.names.set(own, own);
     return own;
   }
+}
+
+/** Joining forces a real copy, so the name does not keep a whole file or request body in memory. */
+function ownCopy(name: string): string {
+  return name.length < SHORTEST_SLICE ? name : [name.slice(0, 1), name.slice(1)].join('');
 }

@@ -1,6 +1,8 @@
 import type { Graph, PolicyGraph } from '../../policy/conflicts';
-import type { Rule } from '../../policy/rule';
+import { objectKey, objectOfKey } from '../../policy/object';
+import { parentIn, type Rule } from '../../policy/rule';
 import { rulesIn } from './entry';
+import { Hierarchy } from './hierarchy';
 import type { View } from './rule-memory';
 
 function* namesOf<R extends Rule>(rules: Iterable<R>, name: (rule: R) => string): Iterable<string> {
@@ -8,7 +10,9 @@ function* namesOf<R extends Rule>(rules: Iterable<R>, name: (rule: R) => string)
 }
 
 /** The links of a view's stored rules, expired ones included. */
-export function policyGraph({ memory: { indexes }, side }: View): PolicyGraph {
+export function policyGraph(view: View): PolicyGraph {
+  const { side } = view;
+  const { indexes } = view.memory;
   const memberships = (org: string): Graph => ({
     next(member) {
       const leaves = indexes.byMember.leaves([member, org]);
@@ -37,8 +41,15 @@ export function policyGraph({ memory: { indexes }, side }: View): PolicyGraph {
     },
   };
 
+  const hierarchy = new Hierarchy(view);
+  const parents = (org: string): Graph => ({
+    next: (key) => hierarchy.linksOf(org, objectOfKey(key)).map(parentIn).map(objectKey),
+    previous: (key) => namesOf(hierarchy.childrenOf(org, objectOfKey(key)), objectKey),
+    mostLinksBehind: (key) => indexes.parents.heightOf(org, objectOfKey(key)),
+  });
+
   const isDenied = (action: string): boolean =>
     !rulesIn(indexes.denies.leaves([action]), side, (rule) => rule.action === action).next().done;
 
-  return { memberships, bundles, isDenied };
+  return { memberships, bundles, parents, isDenied };
 }

@@ -32,7 +32,7 @@ export class RuleMemory {
     left: { rules: 0, edits: 0, bundleEdits: 0 },
     right: { rules: 0, edits: 0, bundleEdits: 0 },
   };
-  private readonly pool = new NamePool();
+  private readonly pool = new NamePool(this.indexes.parents);
 
   /** Adds a rule to a side, or replaces the one with its identity. */
   put(side: Side, given: Sourced): Entry {

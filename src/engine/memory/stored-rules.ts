@@ -33,7 +33,11 @@ function route<R extends Rule>(kind: R['kind'], tree: Tree<Entry<R>>, pattern: P
 
 /** The narrowest index for each kind that has the filter's fields, in the order of the kinds. */
 function routesFor(indexes: Indexes, filter: RuleFilter): Route[] {
-  const { kind, org, subject, group, type, id } = filter;
+  const { kind, org, subject, group, type, id, parent_type, parent_id } = filter;
+  if ((parent_type ?? parent_id) !== undefined) {
+    const pattern = [org, parent_type, type, parent_id, id];
+    return [route('parent', indexes.parents.byParent, pattern)];
+  }
   const routes: Route[] = [];
   if ((org ?? subject ?? group ?? type ?? id) === undefined) {
     routes.push(route('bundle', indexes.byBundle, []));
@@ -45,6 +49,9 @@ function routesFor(indexes: Indexes, filter: RuleFilter): Route[] {
         : route('membership', indexes.byMember, [subject, org, group]),
     );
   }
+  if ((subject ?? group) === undefined) {
+    routes.push(route('parent', indexes.parents.byChild, [org, type, id]));
+  }
   if (group === undefined) {
     routes.push(
       subject === undefined
@@ -55,7 +62,17 @@ function routesFor(indexes: Indexes, filter: RuleFilter): Route[] {
   return routes.filter((each) => kind === undefined || each.kind === kind);
 }
 
-const FILTERED = ['kind', 'org', 'subject', 'group', 'type', 'id', 'source'] as const;
+const FILTERED = [
+  'kind',
+  'org',
+  'subject',
+  'group',
+  'type',
+  'id',
+  'parent_type',
+  'parent_id',
+  'source',
+] as const;
 
 function testOf(filter: RuleFilter): (rule: Sourced) => boolean {
   const given = FILTERED.filter((field) => filter[field] !== undefined);
@@ -72,6 +89,11 @@ export class StoredRules implements Rules {
 
   get size(): number {
     return this.view.memory.counters[this.view.side()].rules;
+  }
+
+  get version(): string {
+    const side = this.view.side();
+    return side + this.view.memory.counters[side].edits;
   }
 
   get<R extends Rule>(rule: R): Sourced<Extract<Rule, { kind: R['kind'] }>> | undefined;

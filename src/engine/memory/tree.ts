@@ -2,7 +2,8 @@ import { ANY } from '../../policy/rule';
 
 /** A leaf is never changed, only replaced, so whoever is reading one may pause. */
 type Leaf<Item> = readonly Item[];
-type Node<Item> = Leaf<Item> | Branch<Node<Item>>;
+/** An item that is alone under its key has no array around it, which saves 56 bytes. */
+type Node<Item> = Item | Leaf<Item> | Branch<Node<Item>>;
 
 /** The value to look for under each of a tree's keys. `undefined` matches any value. */
 export type Pattern = readonly (string | undefined)[];
@@ -15,8 +16,16 @@ type Visitor<Item> = (item: Item, matched: number) => void;
 
 const LEAF_SIZE = 8;
 
+function isBranch<Item>(node: Node<Item> | undefined): node is Branch<Node<Item>> {
+  return node instanceof Branch;
+}
+
 function isLeaf<Item>(node: Node<Item>): node is Leaf<Item> {
   return Array.isArray(node);
+}
+
+function itemsOf<Item>(node: Item | Leaf<Item>): Leaf<Item> {
+  return isLeaf<Item>(node) ? node : [node];
 }
 
 /**
@@ -25,7 +34,7 @@ function isLeaf<Item>(node: Node<Item>): node is Leaf<Item> {
  *
  * Searches give whole leaves, and so may give near misses too. The caller tests what it gets.
  */
-export class Tree<Item> {
+export class Tree<Item extends object> {
   private root: Node<Item> = [];
 
   constructor(private readonly keys: readonly ((item: Item) => string)[]) {}
@@ -42,15 +51,37 @@ export class Tree<Item> {
   findExact(item: Item): Item | undefined {
     let node: Node<Item> | undefined = this.root;
     let depth = 0;
-    while (node && !isLeaf(node)) node = node.get(this.keyOf(item, depth++));
-    return node?.find((other) => this.compare(item, other, depth) === 0);
+    while (isBranch<Item>(node)) node = node.get(this.keyOf(item, depth++));
+    return node && itemsOf<Item>(node).find((other) => this.compare(item, other, depth) === 0);
+  }
+
+  /** Whether any item fits the pattern exactly. */
+  has(pattern: Pattern): boolean {
+    return this.firstFit(this.root, 0, pattern) !== undefined;
+  }
+
+  /** One of the items that fit the pattern exactly. */
+  anyOne(pattern: Pattern): Item | undefined {
+    let node = this.firstFit(this.root, 0, pattern);
+    while (isBranch<Item>(node)) [node] = node.values();
+    return node && itemsOf<Item>(node)[0];
+  }
+
+  /** Exactly the values that the next key takes below the given ones. */
+  keysUnder(prefix: readonly string[]): string[] {
+    let node: Node<Item> | undefined = this.root;
+    for (const key of prefix) if (isBranch<Item>(node)) node = node.get(key);
+    if (isBranch<Item>(node)) return [...node.keys()];
+    const items = node ? itemsOf<Item>(node).filter((item) => this.fits(item, prefix, 0)) : [];
+    return [...new Set(items.map((item) => this.keyOf(item, prefix.length)))];
   }
 
   /** About how many values the next key takes below the given ones. Zero means none for sure. */
   width(prefix: readonly string[]): number {
     let node: Node<Item> | undefined = this.root;
-    for (const key of prefix) if (node && !isLeaf(node)) node = node.get(key);
-    return !node || isLeaf(node) ? (node?.length ?? 0) : node.size;
+    for (const key of prefix) if (isBranch<Item>(node)) node = node.get(key);
+    if (!node) return 0;
+    return isBranch<Item>(node) ? node.size : isLeaf<Item>(node) ? node.length : 1;
   }
 
   /** Visits the items under any choice of each key. Decisions use it, to save a generator's cost. */
@@ -65,11 +96,11 @@ export class Tree<Item> {
       const next = top.next();
       if (next.done) {
         path.pop();
-      } else if (next.value && !isLeaf(next.value)) {
+      } else if (isBranch<Item>(next.value)) {
         const key = pattern[path.length - 1];
         path.push(key === undefined ? next.value.values() : [next.value.get(key)].values());
       } else if (next.value) {
-        yield next.value;
+        yield itemsOf<Item>(next.value);
       }
     }
   }
@@ -85,8 +116,9 @@ export class Tree<Item> {
     pattern: Pattern,
     after: Item | undefined,
   ): Generator<Leaf<Item>> {
-    if (isLeaf(node)) {
-      const rest = after ? node.filter((item) => this.compare(item, after, depth) > 0) : node;
+    if (!isBranch<Item>(node)) {
+      const items = itemsOf<Item>(node);
+      const rest = after ? items.filter((item) => this.compare(item, after, depth) > 0) : items;
       yield rest.toSorted((a, b) => this.compare(a, b, depth));
       return;
     }
@@ -99,20 +131,40 @@ export class Tree<Item> {
     }
   }
 
+  /** An item that fits the pattern, or a branch whose items all do. */
+  private firstFit(node: Node<Item>, depth: number, pattern: Pattern): Node<Item> | undefined {
+    if (!isBranch<Item>(node))
+      return itemsOf<Item>(node).find((item) => this.fits(item, pattern, depth));
+    if (depth >= pattern.length) return node;
+    const key = pattern[depth];
+    for (const child of key === undefined ? node.values() : [node.get(key)]) {
+      const found = child && this.firstFit(child, depth + 1, pattern);
+      if (found) return found;
+    }
+    return undefined;
+  }
+
+  private fits(item: Item, pattern: Pattern, fromDepth: number): boolean {
+    return pattern.every(
+      (key, depth) => depth < fromDepth || key === undefined || key === this.keyOf(item, depth),
+    );
+  }
+
   private withItem(node: Node<Item>, depth: number, item: Item): Node<Item> {
-    if (!isLeaf(node)) {
+    if (isBranch<Item>(node)) {
       const key = this.keyOf(item, depth);
       const child = node.get(key);
       if (child) {
         const grown = this.withItem(child, depth + 1, item);
         if (grown !== child) node.set(key, grown);
       } else {
-        node.add(key, [item]);
+        node.add(key, item);
       }
       return node;
     }
     // Unlike `push` or a spread, this reserves no spare room.
-    const leaf = node.toSpliced(node.length, 0, item);
+    const items = itemsOf<Item>(node);
+    const leaf = items.toSpliced(items.length, 0, item);
     if (leaf.length <= LEAF_SIZE || depth === this.keys.length) return leaf;
     const branch = new Branch<Node<Item>>();
     for (const each of leaf) this.withItem(branch, depth, each);
@@ -120,10 +172,11 @@ export class Tree<Item> {
   }
 
   private withoutItem(node: Node<Item>, depth: number, item: Item): Node<Item> | undefined {
-    if (isLeaf(node)) {
-      const at = node.indexOf(item);
+    if (!isBranch<Item>(node)) {
+      const items = itemsOf<Item>(node);
+      const at = items.indexOf(item);
       if (at < 0) return node;
-      return node.length === 1 ? undefined : node.toSpliced(at, 1);
+      return items.length === 1 ? undefined : items.toSpliced(at, 1);
     }
     const key = this.keyOf(item, depth);
     const child = node.get(key);
@@ -153,8 +206,9 @@ function visit<Item>(
   choices: Choices,
   visitor: Visitor<Item>,
 ): void {
-  if (isLeaf(node)) {
-    for (const item of node) visitor(item, depth);
+  if (!isBranch<Item>(node)) {
+    if (isLeaf<Item>(node)) for (const item of node) visitor(item, depth);
+    else visitor(node, depth);
     return;
   }
   const keys = choices[depth];

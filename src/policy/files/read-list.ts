@@ -95,6 +95,7 @@ const POLICY_TYPES = new Map<string, PolicyType>([
   ['permission', 'p'],
   ['membership', 'g'],
   ['bundle', 'g2'],
+  ['parent', 'g3'],
 ]);
 
 /** Fields that the server adds when it lists a rule. A file cannot set them. */
@@ -114,7 +115,7 @@ function textOf(path: string, node: unknown, format: ListFormat): string | Valid
   if (isAlias(node)) return refuse(`${shown(`*${node.source}`)} names no anchor; put it in quotes`);
   if (!isScalar(node)) return refuse('must be one value, not a list or a mapping');
   const text = String(node.value);
-  const isIntegerId = path === 'id' && /^(0|-?[1-9]\d*)$/.test(text);
+  const isIntegerId = (path === 'id' || path === 'parent_id') && /^(0|-?[1-9]\d*)$/.test(text);
   if (format === 'yaml' || !isBare(node) || isIntegerId) return text;
   return refuse(`${shown(text)} must be a string, in double quotes`);
 }
@@ -136,7 +137,7 @@ function listedRule(fields: Fields, tree: Tree, format: ListFormat): Rule | Vali
   const policyType = POLICY_TYPES.get(kind?.toLowerCase() ?? '');
   if (policyType === undefined) {
     const found = kind === undefined ? 'is missing' : `is ${shown(kind)}`;
-    const message = `kind ${found}, and must be "permission", "membership" or "bundle"`;
+    const message = `kind ${found}, and must be "permission", "membership", "bundle" or "parent"`;
     return [...errors, { path: 'kind', message }];
   }
   const names: readonly string[] = FIELDS[policyType];

@@ -43,9 +43,9 @@ export function fitsStockCasbin(rule: Rule): boolean {
   );
 }
 
-const KIND_ORDER = { permission: 0, membership: 1, bundle: 2 } as const;
+const KIND_ORDER = { permission: 0, membership: 1, bundle: 2, parent: 3 } as const;
 
-/** A sorted copy: permissions, memberships, then bundles, each by value. Independent of locale. */
+/** A sorted copy: permissions, memberships, bundles, then parents, each by value. Independent of locale. */
 export function sortRules<R extends Rule>(rules: readonly R[]): R[] {
   return rules
     .map((rule) => ({ rule, key: `${KIND_ORDER[rule.kind]}${ruleKey(rule)}` }))

@@ -1,7 +1,7 @@
 import { folded, quoted } from '../../core/text';
 import type { LocatedRule } from '../files/read-policy';
 import { segmentError } from '../names';
-import { ANY, SEPARATOR, type Rule } from '../rule';
+import { ANY, parentIn, SEPARATOR, type Rule } from '../rule';
 import { prefixOf } from '../subject';
 import { placeOf, type LintInput, type Warning } from './warning';
 
@@ -12,6 +12,13 @@ export function namesIn(rule: Rule): [kind: string, name: string][] {
       ['action', rule.name],
       ['action', rule.includes],
     ];
+  if (rule.kind === 'parent') {
+    const ends = [rule, parentIn(rule)].flatMap(({ type, id }): [string, string][] => [
+      ['type', type],
+      [['id', rule.org, type].join(SEPARATOR), id],
+    ]);
+    return [['org', rule.org], ...ends];
+  }
   const { org, subject } = rule;
   if (rule.kind === 'membership')
     return [

@@ -1,5 +1,5 @@
 import type { Question } from '../../engine/engine';
-import type { Rule } from '../../policy/rule';
+import { hasSubject, type Rule } from '../../policy/rule';
 import { nameIn, roleSubject, userSubject } from '../../policy/subject';
 import type { OldQuestion } from './old-model';
 import type { OldPolicy } from './old-policy';
@@ -39,9 +39,7 @@ export class Naming {
     this.roles = new Set([...memberships.map(({ role }) => role), ...options.roles]);
     this.renamedRoles = renaming(
       this.roles,
-      builtin.flatMap((rule) =>
-        rule.kind === 'bundle' ? [] : (nameIn(rule.subject, 'role') ?? []),
-      ),
+      builtin.flatMap((rule) => (hasSubject(rule) ? (nameIn(rule.subject, 'role') ?? []) : [])),
     );
     this.renamedActions = renaming(
       new Set(permissions.map(({ action }) => action)),

@@ -1,8 +1,8 @@
-import { Problem } from '../../core/errors';
-import type { Engine } from '../../engine/engine';
-import type { WriteContext } from '../../operation/context';
-import { prefixOf } from '../../policy/subject';
-import { named, type AssetAddress } from '../asset';
+import { Problem } from '../core/errors';
+import type { Engine } from '../engine/engine';
+import type { WriteContext } from '../operation/context';
+import { named, type ObjectAddress } from '../policy/object';
+import { prefixOf } from '../policy/subject';
 import { sharesOn, type Share } from './shares';
 
 /** A team or role counts as an owner only while someone is in it. */
@@ -15,20 +15,20 @@ function reachesAUser(engine: Engine, org: string, subject: string): boolean {
 }
 
 /** The `owner` shares that are in force and that reach at least one user. */
-export function ownersOf(engine: Engine, asset: AssetAddress): Share[] {
-  return sharesOn(engine, asset).filter(
+export function ownersOf(engine: Engine, object: ObjectAddress): Share[] {
+  return sharesOn(engine, object).filter(
     (share) =>
       share.action === 'owner' &&
       engine.isInForce(share) &&
-      reachesAUser(engine, asset.org, share.subject),
+      reachesAUser(engine, object.org, share.subject),
   );
 }
 
 /** Refuses a change that takes away the last owner whose grant never expires. */
-export async function keepLastOwner(context: WriteContext, asset: AssetAddress): Promise<void> {
+export async function keepLastOwner(context: WriteContext, object: ObjectAddress): Promise<void> {
   const isOwned = (engine: Engine): boolean =>
-    ownersOf(engine, asset).some((share) => !share.expires_at);
+    ownersOf(engine, object).some((share) => !share.expires_at);
   if (isOwned(context.engine) && !isOwned(await context.change.preview())) {
-    throw new Problem('conflict', `The ${named(asset)} must keep an owner who does not expire.`);
+    throw new Problem('conflict', `The ${named(object)} must keep an owner who does not expire.`);
   }
 }

@@ -1,17 +1,17 @@
 import type { z } from 'zod';
-import { groupBy } from '../../core/collections';
-import { invalidField, invalidInput, Problem, type ValidationError } from '../../core/errors';
-import { LIMITS } from '../../core/limits';
-import { listOf } from '../../core/list-of';
-import { folded, quoted } from '../../core/text';
-import type { Context } from '../../operation/context';
-import { Email } from '../../policy/email';
-import { validatedString } from '../../policy/names';
-import { userSubject } from '../../policy/subject';
-import { subjectError } from '../../policy/validate-rule';
-import { PROFILE } from '../../tenancy/documents';
-import { partnersOf } from '../../tenancy/partners';
-import { isMember } from '../rights';
+import { groupBy } from '../core/collections';
+import { invalidField, invalidInput, Problem, type ValidationError } from '../core/errors';
+import { LIMITS } from '../core/limits';
+import { listOf } from '../core/list-of';
+import { folded, quoted } from '../core/text';
+import type { Context } from '../operation/context';
+import { Email } from '../policy/email';
+import { validatedString } from '../policy/names';
+import { userSubject } from '../policy/subject';
+import { subjectError } from '../policy/validate-rule';
+import { PROFILE } from '../tenancy/documents';
+import { partnersOf } from '../tenancy/partners';
+import { isMember } from './rights';
 
 export const recipientFields = {
   emails: listOf(Email, LIMITS.peoplePerShare).optional(),

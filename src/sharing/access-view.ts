@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { Visibility } from '../../engine/visibility';
-import type { Context } from '../../operation/context';
-import { RuleView } from '../../policy/rule-schema';
-import { prefixOf } from '../../policy/subject';
-import { AssetAddress } from '../asset';
-import { isMember, ROLES, userOf } from '../rights';
+import { Visibility } from '../engine/visibility';
+import type { Context } from '../operation/context';
+import type { ObjectAddress } from '../policy/object';
+import { MatchView } from '../policy/rule-schema';
+import { prefixOf } from '../policy/subject';
 import { knownPartners } from './recipients';
+import { isMember, ROLES, userOf } from './rights';
 
 export const UserAccessView = z
   .object({
@@ -14,19 +14,19 @@ export const UserAccessView = z
     permission: z.enum(ROLES).nullable().describe('The highest bundle that is wholly allowed.'),
     actions: z.array(z.string()).describe('Those of the five bundles that they may do.'),
     rules: z
-      .array(z.object({ rule: RuleView, via: z.array(z.string()) }))
+      .array(MatchView)
       .describe('Every rule that bears on those, denies first, with the chain of subjects to it.'),
   })
   .meta({ id: 'UserAccess' });
 
-/** What some user may do to an asset and through which rules, for a caller who may share it. */
+/** What some user may do to an object and through which rules, for a caller who may share it. */
 export function viewUserAccess(
   context: Context,
-  asset: AssetAddress,
+  object: ObjectAddress,
   user: string,
 ): z.output<typeof UserAccessView> {
   const { engine } = context;
-  const { org, type, id } = asset;
+  const { org, type, id } = object;
   const allows = (action: string) => engine.check({ user, org, type, id, action }).allowed;
   const has_access = allows('read');
 
@@ -37,7 +37,7 @@ export function viewUserAccess(
     visibility.seesDirectory() || !['team', 'role'].includes(prefixOf(subject));
   const showsPartners = knownPartners(context, org).length > 0;
   const { matches } = engine.lists.explain({ user, org, type, id, action: 'owner' });
-  // A guest sees the result and the asset's own rules, but not who holds which role in the org.
+  // A guest sees the result and the rules that name the object or a folder above it, but not who holds which role in the org.
   const showsWideRules = isMember(context, org) || visibility.seesDirectory();
 
   return {
@@ -46,8 +46,10 @@ export function viewUserAccess(
     permission: (has_access && ROLES.findLast(allows)) || null,
     actions: engine.actionsOf('owner').filter(allows),
     rules: matches
-      .filter(({ rule }) => showsWideRules || rule.id === id)
-      .map(({ rule, via }) => ({
+      .filter(({ rule, ancestors }) => showsWideRules || rule.id === (ancestors?.at(-1)?.id ?? id))
+      .map((match) => visibility.withShownAncestors(match))
+      .map(({ rule, via, ancestors }) => ({
+        ancestors,
         rule: {
           ...rule,
           subject: visibility.shown(rule.subject),

@@ -1,7 +1,8 @@
-import type { WriteContext } from '../../operation/context';
-import type { AssetAddress } from '../asset';
-import { requireRight } from '../rights';
-import { sharesOn, type Share } from './shares';
+import { TRANSFER } from '../engine/decision';
+import type { WriteContext } from '../operation/context';
+import type { ObjectAddress } from '../policy/object';
+import { requireRight } from './rights';
+import { gives, sharesOn, type Share } from './shares';
 
 /**
  * Removes the subjects' shares. A share that a named source manages cannot be removed, so it makes
@@ -9,17 +10,19 @@ import { sharesOn, type Share } from './shares';
  */
 export function withdrawShares(
   context: WriteContext,
-  asset: AssetAddress,
+  object: ObjectAddress,
   subjects: ReadonlySet<string>,
   mayStay: (share: Share) => boolean = () => false,
 ): Share[] {
   const { engine, change } = context;
-  const shares = sharesOn(engine, asset).filter(({ subject }) => subjects.has(subject));
+  const shares = sharesOn(engine, object).filter(({ subject }) => subjects.has(subject));
   const endsAnOwnership = shares.some(
     (share) =>
-      share.action === 'owner' && engine.isInForce(share) && !change.rules.isManaged(share),
+      (share.action === 'owner' || gives(engine, share.action, TRANSFER)) &&
+      engine.isInForce(share) &&
+      !change.rules.isManaged(share),
   );
-  if (endsAnOwnership) requireRight(context, asset, 'transfer');
+  if (endsAnOwnership) requireRight(context, object, 'transfer');
 
   const staying: Share[] = [];
   for (const share of shares) {

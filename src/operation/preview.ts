@@ -1,0 +1,127 @@
+import { z } from 'zod';
+import { Problem } from '../core/errors';
+import { LIMITS } from '../core/limits';
+import type { Access } from '../engine/difference/access';
+import { visitAccessChanges } from '../engine/difference/access-changes';
+import type { Engine } from '../engine/engine';
+import { rulesOfOrg, type Delta } from '../policy/rule';
+import { ObjectView, RuleView } from '../policy/rule-schema';
+import type { Context, WriteContext } from './context';
+
+const AccessView = z
+  .object({
+    user: z.string().describe('`*` is anyone whom no rule names, visitors included.'),
+    org: z.string(),
+    type: z.string(),
+    id: z.string().describe("`*` is any id that the user's rules do not name."),
+    action: z.string(),
+    except: z.array(z.string()).optional().describe('The named ids for which it is not so.'),
+    not_in: z
+      .array(ObjectView)
+      .optional()
+      .describe('With the id `*`: the objects whose contents it does not stand for.'),
+    if_owner: z.literal(true).optional(),
+    inside: z
+      .object({
+        total: z.int(),
+        types: z.array(z.object({ type: z.string(), count: z.int() })),
+        except: z
+          .array(ObjectView)
+          .optional()
+          .describe('Objects inside that the count leaves out, with all that they hold.'),
+      })
+      .optional()
+      .describe('The objects inside it for which it is so too. None is counted in two entries.'),
+    only_inside: z.literal(true).optional().describe('It is not so for the object itself.'),
+  })
+  .meta({ id: 'Access' });
+
+const Totals = z.object({
+  total: z.int(),
+  users: z.int(),
+  inside: z.int().optional().describe("The sum of the entries' `inside.total`, unless it is 0."),
+});
+
+export const AccessChangesView = z.object({
+  gained: z.array(AccessView),
+  lost: z.array(AccessView),
+  truncated: z.boolean().describe('The lists are cut short. The counts are always exact.'),
+  counts: z.object({ gained: Totals, lost: Totals }),
+});
+
+export const PreviewView = z.object({
+  rules: z
+    .object({ added: z.array(RuleView), removed: z.array(RuleView) })
+    .describe('A rule that is replaced is in both lists.'),
+  access: AccessChangesView.optional(),
+});
+
+export type Preview = z.output<typeof PreviewView>;
+
+/** The input fields of an operation that supports a dry run. */
+export const previewOptions = {
+  dry_run: z.boolean().default(false).describe('Change nothing, and say what would change.'),
+  skip_access: z.boolean().default(false).describe('Leave `access` out of a dry run.'),
+};
+
+export type PreviewOptions = z.output<z.ZodObject<typeof previewOptions>>;
+
+/** What the pending change would do to the rules and to users' access. */
+export async function preview(
+  context: WriteContext,
+  skipAccess: boolean,
+  org = context.caller.org,
+): Promise<Preview> {
+  const { change } = context;
+  const after = await change.preview();
+  const delta = await change.rules.delta();
+  // A change can also end shares in a partner org, which this org's users and keys must not see.
+  const rules = { added: rulesOfOrg(delta.added, org), removed: rulesOfOrg(delta.removed, org) };
+  return skipAccess ? { rules } : { rules, access: await accessChanges(context, after, rules) };
+}
+
+/** Who gains and loses what by a delta. Users whom `isListed` refuses are only counted. */
+export async function accessChanges(
+  { caller, engine, clock }: Context,
+  after: Engine,
+  delta: Delta,
+  isListed: (user: string) => boolean = () => true,
+): Promise<z.output<typeof AccessChangesView>> {
+  if (!engine.isStandard) {
+    throw new Problem(
+      'not_supported',
+      'A preview of access needs the standard model; send skip_access, or pass --skip-access.',
+    );
+  }
+
+  // A preview blocks all other writes, so an org's admin gets a smaller budget than the operator.
+  const limit =
+    (caller.user ?? caller.org) === undefined
+      ? LIMITS.decisionsPerComparison
+      : LIMITS.decisionsPerGuard;
+  const tally = () => ({ listed: [] as Access[], total: 0, inside: 0, users: new Set<string>() });
+  const found = { gained: tally(), lost: tally() };
+  await visitAccessChanges(
+    { before: engine, after, delta, at: clock(), limit },
+    (direction, access) => {
+      const side = found[direction];
+      side.total++;
+      side.inside += access.inside?.total ?? 0;
+      if (side.listed.length < LIMITS.accessListed && isListed(access.user))
+        side.listed.push(access);
+      side.users.add(access.user);
+    },
+  );
+  const { gained, lost } = found;
+  const totals = ({ total, users, inside }: typeof gained) => ({
+    total,
+    users: users.size,
+    ...(inside > 0 && { inside }),
+  });
+  return {
+    gained: gained.listed,
+    lost: lost.listed,
+    truncated: [gained, lost].some(({ listed, total }) => listed.length < total),
+    counts: { gained: totals(gained), lost: totals(lost) },
+  };
+}

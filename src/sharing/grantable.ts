@@ -1,0 +1,147 @@
+import { invalidField, Problem } from '../core/errors';
+import { inSlices } from '../core/slices';
+import { READ, TRANSFER } from '../engine/decision';
+import { isKeptOut } from '../engine/difference/kept-out';
+import type { Context } from '../operation/context';
+import { CONTAINS, isContainerType } from '../policy/containers';
+import { isAssetType, named, objectKey, type ObjectAddress } from '../policy/object';
+import { ANY, endOf } from '../policy/rule';
+import { ownersOf } from './keep-last-owner';
+import { questionOn, userOf } from './rights';
+import { containerSubject } from './rules-naming';
+
+function endOfGrant(expiresAt: string | undefined): number {
+  return expiresAt === undefined ? Number.MAX_SAFE_INTEGER : Date.parse(expiresAt);
+}
+
+/** Ignores public grants: access through a link does not entitle anyone to pass it on. */
+function holdsAt(context: Context, object: ObjectAddress, action: string, at: number): boolean {
+  return context.engine.check(questionOn(context, object, action, { ignorePublicGrants: true }), at)
+    .allowed;
+}
+
+/**
+ * Lets an admin name an owner for an object that has none. Admins don't hold `transfer`, so
+ * otherwise an object whose owner has left could never get another. On an application's types they
+ * hold nothing at all, so there it is enough that they manage both members and roles.
+ */
+export function mayNameOwner(context: Context, object: ObjectAddress, at: number): boolean {
+  const { engine, caller } = context;
+  const { org } = object;
+  const manages = (action: string): boolean =>
+    engine.check({ user: caller.user, org, action, type: 'org', id: org }, at).allowed;
+  return (
+    manages('manage_members') &&
+    (isAssetType(object.type)
+      ? ['share', 'full_access'].every((action) => holdsAt(context, object, action, at))
+      : manages('manage_roles')) &&
+    engine.check(questionOn(context, object, 'owner'), at).reason !== 'denied' &&
+    ownersOf(engine, object).length === 0
+  );
+}
+
+/** A share of `transfer` itself reaches what is inside, which owning the object does not. */
+function holdsInsideAt(
+  context: Context,
+  { org, type, id }: ObjectAddress,
+  role: string,
+  at: number,
+): boolean {
+  if (role !== TRANSFER) return true;
+  const inside = { type: ANY, parent: { type, id }, ignorePublicGrants: true };
+  const { engine, caller } = context;
+  return (
+    !engine.takesParents ||
+    engine.check({ user: caller.user, org, action: role, ...inside }, at).allowed
+  );
+}
+
+/** Refuses to grant more than the caller holds, or for longer than they may share the object. */
+export function requireGrantable(
+  context: Context,
+  object: ObjectAddress,
+  role: string,
+  expiresAt: string | undefined,
+  expiryField = 'expires_at',
+): void {
+  const now = context.clock();
+  if (endOfGrant(expiresAt) <= now) throw invalidField(expiryField, 'must be in the future');
+  const holds = (at: number): boolean =>
+    (holdsAt(context, object, 'share', at) &&
+      holdsAt(context, object, role, at) &&
+      holdsInsideAt(context, object, role, at)) ||
+    (role === 'owner' && mayNameOwner(context, object, at));
+  if (!holds(now)) {
+    throw new Problem(
+      'forbidden',
+      `Giving ${role} on the ${named(object)} needs share and all of ${role}${role === TRANSFER ? ', on what is inside it too' : ''}.`,
+    );
+  }
+  // Over time rules only expire, so checking now and at the last moment covers the time between.
+  if (!holds(endOfGrant(expiresAt) - 1)) {
+    const why = `Your own right to give ${role} on the ${named(object)} expires`;
+    throw new Problem('forbidden', `${why}, so what you give must expire no later.`);
+  }
+}
+
+/** Sharing a parent gives what is inside it, so no deny may keep the caller from any of that. */
+export function requireNoDenyInside(context: Context, object: ObjectAddress, role: string): void {
+  const { engine } = context;
+  if (!engine.hierarchy.hasChildren(object.org, object)) return;
+  const given = engine.actionsOf(role).filter((action) => action !== TRANSFER || role === TRANSFER);
+  if (!isKeptOut(engine, userOf(context), object, [...given, READ, 'share'])) return;
+  throw new Problem(
+    'forbidden',
+    `A deny keeps you from something inside the ${named(object)}, so you cannot share it.`,
+  );
+}
+
+/** Whether the caller holds an action on the object now and for ever. */
+export function holdsForGood(context: Context, object: ObjectAddress, action: string): boolean {
+  return [context.clock(), endOfGrant(undefined)].every((at) =>
+    holdsAt(context, object, action, at),
+  );
+}
+
+/**
+ * Sharing a container, or a folder with one inside, also shares every item that inherits access from it. So the caller must be
+ * allowed to view each of them, for as long as the share would expose it.
+ */
+export async function requireInheritedItemsViewable(
+  context: Context,
+  object: ObjectAddress,
+  expiresAt: string | undefined,
+): Promise<void> {
+  const { engine, clock } = context;
+  const { org } = object;
+  const now = clock();
+  const checkedUntil = new Map<string, number>();
+  // A work list that grows during the loop: a collection's dashboards may pass on metrics too.
+  const containers = [{ container: object, until: endOfGrant(expiresAt) }];
+  for (const type of Object.keys(CONTAINS)) {
+    await inSlices(engine.hierarchy.idsInside(org, [object], type), (id) => {
+      if (id !== undefined)
+        containers.push({ container: { org, type, id }, until: endOfGrant(expiresAt) });
+    });
+  }
+  for (const { container, until: given } of containers) {
+    if (!isContainerType(container.type)) continue;
+    const grants = engine.rules.find({
+      kind: 'permission',
+      org,
+      subject: containerSubject(container),
+    });
+    await inSlices(grants, (grant) => {
+      const item = { org, type: grant.type, id: grant.id };
+      const until = Math.min(given, endOf(grant));
+      if (until <= (checkedUntil.get(objectKey(item)) ?? now)) return;
+      checkedUntil.set(objectKey(item), until);
+      containers.push({ container: item, until });
+      if ([now, until - 1].every((at) => holdsAt(context, item, grant.action, at))) return;
+      throw new Problem(
+        'forbidden',
+        `The ${named(object)} passes on a ${item.type} that you may not view, so you cannot give it to others.`,
+      );
+    });
+  }
+}

@@ -1,0 +1,176 @@
+import { z } from 'zod';
+import { invalidField, Problem } from '../core/errors';
+import { quoted } from '../core/text';
+import { Time } from '../core/time';
+import { READ } from '../engine/decision';
+import type { Context, WriteContext } from '../operation/context';
+import { warningsField, withWarnings } from '../operation/warnings';
+import { Name } from '../policy/names';
+import { isAssetType, type ObjectAddress } from '../policy/object';
+import { endOf, ruleKey, SOURCE } from '../policy/rule';
+import { nameIn, prefixOf, STANDING } from '../policy/subject';
+import {
+  mayNameOwner,
+  requireGrantable,
+  requireInheritedItemsViewable,
+  requireNoDenyInside,
+} from './grantable';
+import { keepLastOwner } from './keep-last-owner';
+import {
+  guestHomes,
+  knownPartners,
+  mayShareExternally,
+  recipientFields,
+  subjectsOf,
+} from './recipients';
+import { ShareView, viewShares } from './share-view';
+import { gives, shareRule, sharesOn, type Share } from './shares';
+import { withdrawShares } from './withdraw-shares';
+
+/** The input fields of `putSharing`, but for `role`. */
+export const shareFields = {
+  ...recipientFields,
+  expires_at: Time.optional(),
+  partner: Name.optional().describe(
+    'For guests who belong to several partners: the one that the share comes through.',
+  ),
+};
+type ShareInput = z.output<z.ZodObject<typeof shareFields>> & { role: string };
+
+export function sharesSet<View extends z.ZodType>(
+  view: View,
+): z.ZodObject<{ data: z.ZodArray<View>; next_cursor: z.ZodNull } & typeof warningsField> {
+  return z.object({
+    data: z.array(view).describe('The shares of those named.'),
+    next_cursor: z.null(),
+    ...warningsField,
+  });
+}
+
+function recipientError(context: Context, org: string, subject: string): string | undefined {
+  const user = nameIn(subject, 'user');
+  if (user !== undefined) {
+    const belongs = [org, ...knownPartners(context, org)].some((home) =>
+      context.engine.isMember(user, home),
+    );
+    return belongs ? undefined : `${quoted(user)} is not a member of the org or of a partner`;
+  }
+  const isGroup = subject === STANDING.members || ['team', 'role'].includes(prefixOf(subject));
+  return isGroup ? undefined : 'must be user:NAME, team:NAME, role:NAME or members';
+}
+
+/**
+ * For each guest among the subjects, the partner org that their share comes through. The share ends
+ * when they leave that org.
+ */
+function partnersOfGuests(
+  context: Context,
+  object: ObjectAddress,
+  subjects: ReadonlySet<string>,
+  homesOf: (user: string) => string[],
+  chosen: string | undefined,
+): { partners: Map<string, string>; warnings: string[] } {
+  const { engine } = context;
+  const present = new Map(
+    sharesOn(engine, object).map(({ subject, partner }) => [subject, partner]),
+  );
+  const partners = new Map<string, string>();
+  const warnings: string[] = [];
+  for (const subject of subjects) {
+    const user = nameIn(subject, 'user');
+    if (user === undefined || engine.isMember(user, object.org)) continue;
+    if (!mayShareExternally(context, object.org)) {
+      throw new Problem(
+        'forbidden',
+        "Sharing with a partner's member needs share_externally on the org.",
+      );
+    }
+    const homes = homesOf(user).filter((home) => home === (chosen ?? home));
+    // Changing a guest's role must not move their share to a partner that they joined later.
+    const partner = homes.find((home) => home === present.get(subject)) ?? homes[0];
+    if (partner === undefined)
+      throw invalidField('partner', `is not a partner that ${quoted(user)} belongs to`);
+    partners.set(subject, partner);
+    if (homes.length > 1 && partner !== present.get(subject)) {
+      warnings.push(
+        `${subject} belongs to several partners. The share ends with their place in ${quoted(partner)}; "partner" names another.`,
+      );
+    }
+  }
+  if (chosen !== undefined && partners.size === 0)
+    throw invalidField('partner', 'is only for guests, and none is named');
+  return { partners, warnings };
+}
+
+/** Whether the call would give one of the subjects new or longer read access. */
+function widensAudience(
+  { engine }: Context,
+  object: ObjectAddress,
+  subjects: ReadonlySet<string>,
+  expiresAt: string | undefined,
+): boolean {
+  const end = expiresAt === undefined ? Infinity : Date.parse(expiresAt);
+  const lasting = sharesOn(engine, object).filter(
+    (share) =>
+      share.partner === undefined &&
+      engine.isInForce(share) &&
+      endOf(share) >= end &&
+      gives(engine, share.action, READ),
+  );
+  const readers = new Set(lasting.map(({ subject }) => subject));
+  return [...subjects].some((subject) => !readers.has(subject));
+}
+
+/** Sets the role of each one named, and commits. The route has checked that the caller may share. */
+export async function putSharing(
+  context: WriteContext,
+  object: ObjectAddress,
+  { role, expires_at, partner, ...recipients }: ShareInput,
+): Promise<{ data: ShareView[]; next_cursor: null; warnings?: string[] | undefined }> {
+  const { engine } = context;
+  const { org } = object;
+  requireGrantable(context, object, role, expires_at);
+  requireNoDenyInside(context, object, role);
+  const subjects = subjectsOf(context, org, recipients, (subject) =>
+    recipientError(context, org, subject),
+  );
+
+  const { partners, warnings } = partnersOfGuests(
+    context,
+    object,
+    subjects,
+    guestHomes(context, org, recipients),
+    partner,
+  );
+  // An admin who names the owner of an application's object need hold nothing.
+  const namesOwner =
+    role === 'owner' && !isAssetType(object.type) && mayNameOwner(context, object, context.clock());
+  if (
+    !namesOwner &&
+    gives(engine, role, READ) &&
+    widensAudience(context, object, subjects, expires_at)
+  )
+    await requireInheritedItemsViewable(context, object, expires_at);
+
+  const isNoHigher = ({ action }: Share) =>
+    engine.actionsOf(action).every((each) => gives(engine, role, each));
+  const staying = withdrawShares(context, object, subjects, isNoHigher);
+  const managed = new Map(staying.map((share) => [ruleKey(share), share]));
+  for (const subject of subjects) {
+    const rule = {
+      ...shareRule(object, subject, role, expires_at),
+      partner: partners.get(subject),
+    };
+    const managedShare = managed.get(ruleKey(rule));
+    if (!managedShare) context.change.rules.adopt(rule, SOURCE.assets);
+    else if (managedShare.expires_at !== expires_at) {
+      warnings.push(
+        `The source ${quoted(managedShare.source)} gives ${subject} this role, and its own expiry stands.`,
+      );
+    }
+  }
+  await keepLastOwner(context, object);
+  await context.change.commit();
+  const data = viewShares(context, object).filter(({ subject }) => subjects.has(subject));
+  return { data, next_cursor: null, ...withWarnings(warnings) };
+}
