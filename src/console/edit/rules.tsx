@@ -12,6 +12,10 @@ function cellsOf(rule: Rule): [subject: string, effect: VNode, what: string, org
   if (rule.kind === 'bundle') return [rule.name, <Badge>includes</Badge>, rule.includes, ''];
   if (rule.kind === 'membership')
     return [rule.subject, <Badge>belongs to</Badge>, rule.group, rule.org];
+  if (rule.kind === 'parent') {
+    const parent = `${rule.parent_type}:${rule.parent_id}`;
+    return [`${rule.type}:${rule.id}`, <Badge>is inside</Badge>, parent, rule.org];
+  }
   const effect = <Badge tone={rule.effect === 'allow' ? 'good' : 'bad'}>{rule.effect}</Badge>;
   return [rule.subject, effect, `${rule.action} on ${rule.type}:${rule.id}`, rule.org];
 }

@@ -12,12 +12,14 @@ export function ruleText(rule: Rule): string {
   if (rule.kind === 'bundle') return `${rule.name} includes ${rule.includes}`;
   const where = rule.org === '*' ? 'in every org' : `in ${rule.org}`;
   if (rule.kind === 'membership') return `${rule.subject} belongs to ${rule.group} ${where}`;
+  if (rule.kind === 'parent')
+    return `${rule.type}:${rule.id} is inside ${rule.parent_type}:${rule.parent_id} ${where}`;
   const action = rule.action === '*' ? 'every action' : rule.action;
   return `${rule.effect} ${rule.subject} ${action} on ${rule.type}:${rule.id} ${where}`;
 }
 
 export function Expiry({ rule }: { rule: Rule }): VNode | null {
-  if (rule.kind === 'bundle' || !rule.expires_at) return null;
+  if (rule.kind === 'bundle' || rule.kind === 'parent' || !rule.expires_at) return null;
   return (
     <span class="muted">
       {' '}
