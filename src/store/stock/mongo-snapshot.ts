@@ -63,8 +63,10 @@ async function read(
     readRows(collections, within),
   );
 
-  // A single unreadable row can break the adapter's whole load.
   const model = newModelFromString(modelText);
+  // Casbin skips a row whose policy type the model does not define.
+  model.addDef('g', 'g3', '_, _, _, _, _');
+  // A single unreadable row can break the adapter's whole load.
   const collection = collections.rules.collectionName;
   await loadThroughAdapter({ uri, database, collection }, model, unreadableIds);
 

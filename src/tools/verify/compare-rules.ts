@@ -12,7 +12,12 @@ import { EXTRA_COLUMNS } from '../../store/rule-row';
 import type { StoreSnapshot } from '../../store/stock/store-snapshot';
 import type { Difference } from './difference';
 
-const FIELDS_OF = { permission: FIELDS.p, membership: FIELDS.g, bundle: FIELDS.g2 } as const;
+const FIELDS_OF = {
+  permission: FIELDS.p,
+  membership: FIELDS.g,
+  bundle: FIELDS.g2,
+  parent: FIELDS.g3,
+} as const;
 
 const quote = (values: readonly string[]): string => JSON.stringify(values.join(', '));
 const name = (rule: Sourced): string => quote(casbinValues(rule));

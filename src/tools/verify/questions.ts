@@ -1,9 +1,20 @@
 import { randomInt } from 'node:crypto';
 import { LIMITS } from '../../core/limits';
-import { READ } from '../../engine/decision';
+import { READ, TRANSFER } from '../../engine/decision';
 import type { Question } from '../../engine/engine';
 import { isContainerType } from '../../policy/containers';
-import { ANY, OWN, SEPARATOR, type Permission, type Rule } from '../../policy/rule';
+import type { ObjectRef } from '../../policy/object';
+import {
+  ANY,
+  OWN,
+  parentIn,
+  SEPARATOR,
+  type Bundle,
+  type Membership,
+  type Parent,
+  type Permission,
+  type Rule,
+} from '../../policy/rule';
 import { nameIn, STANDING } from '../../policy/subject';
 
 /**
@@ -27,19 +38,28 @@ class RandomPicker<T> {
   }
 }
 
-/** Follows `step` from a name until `found` has an answer, for no longer than a chain can be. */
-function follow<T>(
-  start: string,
-  step: (name: string) => string | undefined,
-  found: (name: string) => T | undefined,
+/** Follows `step` from a name or an object until `found` has an answer, for no longer than a chain can be. */
+function follow<Node, T>(
+  start: Node,
+  step: (node: Node) => Node | undefined,
+  found: (node: Node) => T | undefined,
 ): T | undefined {
-  let name: string | undefined = start;
-  for (let links = 0; name !== undefined && links <= LIMITS.chainLinks; links++) {
-    const answer = found(name);
+  let node: Node | undefined = start;
+  for (let links = 0; node !== undefined && links <= LIMITS.chainLinks; links++) {
+    const answer = found(node);
     if (answer !== undefined) return answer;
-    name = step(name);
+    node = step(node);
   }
   return undefined;
+}
+
+/** Each org, type and id by which a permission can cover an object and what is inside it. */
+function namesFor(org: string, { type, id }: ObjectRef): string[][] {
+  return [org, ANY].flatMap((inOrg) => [
+    [inOrg, type, id],
+    [inOrg, type, ANY],
+    [inOrg, ANY, id],
+  ]);
 }
 
 /**
@@ -59,12 +79,19 @@ export class Questions {
   private readonly byAction = new RandomPicker<Permission>();
   private readonly included = new RandomPicker<string>();
   private readonly including = new RandomPicker<string>();
+  /** By effect, org, type and id. */
+  private readonly byObject = new RandomPicker<Permission>();
+  /** By the child's org, type and id. */
+  private readonly parents = new RandomPicker<ObjectRef>();
+  /** By each org, type and id with which a permission can cover the parent. */
+  private readonly children = new RandomPicker<Parent>();
 
   constructor(rules: Iterable<Rule>) {
     for (const rule of rules) {
       if (rule.kind === 'permission') {
         this.bySubject.add([rule.org, rule.subject], rule);
         this.byAction.add([rule.action], rule);
+        this.byObject.add([rule.effect, rule.org, rule.type, rule.id], rule);
         if (isContainerType(rule.type)) {
           this.below.add([rule.org, `${rule.type}:${rule.id}`], rule.subject);
         }
@@ -73,6 +100,9 @@ export class Questions {
         this.below.add([rule.org, STANDING.members], rule.subject);
         this.above.add([rule.org, rule.subject], rule.group);
         this.orgsOfGroup.add([rule.group], rule.org);
+      } else if (rule.kind === 'parent') {
+        this.parents.add([rule.org, rule.type, rule.id], parentIn(rule));
+        for (const names of namesFor(rule.org, parentIn(rule))) this.children.add(names, rule);
       } else {
         this.included.add([rule.name], rule.includes);
         this.including.add([rule.includes], rule.name);
@@ -80,21 +110,48 @@ export class Questions {
     }
   }
 
-  /**
-   * A question that the rule should help decide; `undefined` if the rule leads to no permission.
-   */
-  aimedAt(rule: Rule): Question | undefined {
-    if (rule.kind === 'permission') return this.about(rule);
+  /** Questions that the rule should help decide; none if the rule leads to no permission. */
+  aimedAt(rule: Rule): Question[] {
+    if (rule.kind === 'parent') return this.inheritedThrough(rule);
+    const permission = rule.kind === 'permission' ? rule : this.reachedThrough(rule);
+    return permission ? [this.about(permission), ...this.inside(permission)] : [];
+  }
+
+  /** Asks about the child by an allow and by a deny from above, where there are such. */
+  private inheritedThrough(link: Parent): Question[] {
+    const { org, type, id } = link;
+    const up = (object: ObjectRef) => this.parents.draw(org, object.type, object.id);
+    return ['allow', 'deny'].flatMap((effect) => {
+      const on = (object: ObjectRef) =>
+        namesFor(org, object).flatMap((names) => this.byObject.draw(effect, ...names) ?? [])[0];
+      const permission = follow(parentIn(link), up, on);
+      return permission ? this.about({ ...permission, org, type, id }) : [];
+    });
+  }
+
+  /** Asks about each object on one way down from what the permission covers. */
+  private inside(permission: Permission): Question[] {
+    const down = ({ org, type, id }: Permission | Parent) => this.children.draw(org, type, id);
+    const questions: Question[] = [];
+    let link = down(permission);
+    for (; link && questions.length < LIMITS.chainLinks; link = down(link)) {
+      questions.push(this.about({ ...permission, org: link.org, type: link.type, id: link.id }));
+    }
+    return questions;
+  }
+
+  /** A permission, narrowed to the subject or the action that it reaches through the rule. */
+  private reachedThrough(rule: Membership | Bundle): Permission | undefined {
     if (rule.kind === 'bundle') {
       const wider = (name: string) => this.including.draw(name);
       const permission = follow(rule.name, wider, (name) => this.byAction.draw(name));
-      return permission && this.about({ ...permission, action: rule.includes });
+      return permission && { ...permission, action: rule.includes };
     }
     const { subject, group, org } = rule;
     const held = (name: string) => this.bySubject.draw(org, name) ?? this.bySubject.draw(ANY, name);
     const permission = follow(group, (name) => this.above.draw(org, name), held);
     const reached = permission ?? held(STANDING.members);
-    return reached && this.about({ ...reached, subject, org });
+    return reached && { ...reached, subject, org };
   }
 
   /** Variants of the question, each with one change that could flip the answer. */
@@ -108,6 +165,7 @@ export class Questions {
       { type: UNNAMED },
       { id: question.id === UNNAMED ? undefined : UNNAMED },
       { action: this.including.draw(action) ?? UNNAMED },
+      { action: TRANSFER },
       { owner: question.owner === undefined ? user : UNNAMED, link: undefined },
     ];
     return changes.map((change) => ({ ...question, ...change }));

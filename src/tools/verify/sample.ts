@@ -15,13 +15,12 @@ function* shuffled<T>(items: readonly T[]): Generator<T> {
 
 function* questionsOn(questions: Questions, rules: readonly Rule[]): Generator<Question> {
   for (const rule of shuffled(rules)) {
-    const aimed = questions.aimedAt(rule);
-    if (aimed) yield* [aimed, ...questions.nearMisses(aimed)];
+    for (const aimed of questions.aimedAt(rule)) yield* [aimed, ...questions.nearMisses(aimed)];
   }
 }
 
 /**
- * Yields distinct questions: first one for each suspect rule, then the suspects' near misses, then
+ * Yields distinct questions: first those aimed at each suspect rule, then the suspects' near misses, then
  * both kinds for all the rules.
  */
 export function* sample(
@@ -29,7 +28,7 @@ export function* sample(
   suspects: readonly Rule[],
   rules: readonly Rule[],
 ): Generator<Question> {
-  const aimed = suspects.flatMap((rule) => questions.aimedAt(rule) ?? []);
+  const aimed = suspects.flatMap((rule) => questions.aimedAt(rule));
   const asked = new Set<string>();
   for (const part of [aimed, questionsOn(questions, suspects), questionsOn(questions, rules)]) {
     for (const question of part) {

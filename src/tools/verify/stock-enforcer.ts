@@ -1,4 +1,5 @@
 import { newEnforcer, newModelFromString, type Enforcer } from 'casbin';
+import { getOrInsert } from '../../core/collections';
 import { READ, requestOf } from '../../engine/decision';
 import type { Question } from '../../engine/engine';
 import { isContainerType } from '../../policy/containers';
@@ -22,14 +23,27 @@ function lapsedAmong(rules: readonly Sourced[], at: number): Sourced[] {
   });
 }
 
+/** The parents that `g3` lines give, as "type<tab>id", by the org, type and id of the child. */
+function parentsIn(lines: readonly string[][]): Map<string, string[]> {
+  const parents = new Map<string, string[]>();
+  for (const [policyType, type, id, parentType, parentId, org] of lines) {
+    if (policyType !== 'g3') continue;
+    getOrInsert(parents, `${org}\t${type}\t${id}`, () => []).push(`${parentType}\t${parentId}`);
+  }
+  return parents;
+}
+
 /**
- * An unmodified Casbin enforcer, with its own role managers, over every live row. Standings and
- * bundles are also derived from its rules, so that the comparison does not depend on our engine.
+ * An unmodified Casbin enforcer, with its own role managers, over every live row. Standings,
+ * bundles and `within` are also derived from the rows, so that the comparison does not depend on our engine.
  */
 export class StockEnforcer {
   private giveUpAt = Infinity;
 
-  private constructor(private readonly enforcer: Enforcer) {}
+  private constructor(
+    private readonly enforcer: Enforcer,
+    private readonly parents: Map<string, string[]>,
+  ) {}
 
   /** Casbin has no expiry, so rows that no longer count at the time `at` are left out. */
   static async of(snapshot: StoreSnapshot, modelText: string, at: number): Promise<StockEnforcer> {
@@ -43,7 +57,7 @@ export class StockEnforcer {
     }
     const enforcer = await newEnforcer(model);
     await enforcer.buildRoleLinks();
-    return new StockEnforcer(enforcer);
+    return new StockEnforcer(enforcer, parentsIn(snapshot.stockLines));
   }
 
   /** Returns `undefined` once `performance.now()` passes `giveUpAt`. */
@@ -62,7 +76,21 @@ export class StockEnforcer {
 
   private enforce(question: Question, action: string, also: readonly string[]): boolean {
     if (performance.now() > this.giveUpAt) throw new OutOfTime();
-    return this.enforcer.enforceSync(...requestOf(question, action, also));
+    const request = requestOf(question, action, also, []).with(-1, this.within(question));
+    // A model of one's own may have no `within`.
+    const fields = this.enforcer.getModel().model.get('r')?.get('r')?.tokens.length;
+    return this.enforcer.enforceSync(...request.slice(0, fields));
+  }
+
+  /** Ends even on a cycle, which rows that were edited by hand can hold. */
+  private within({ org, type, id = '' }: Question): string[] {
+    const parentsOf = (object: string) => this.parents.get(`${org}\t${object}`) ?? [];
+    const ancestors = new Set(parentsOf(`${type}\t${id}`));
+    for (const ancestor of ancestors) parentsOf(ancestor).forEach((each) => ancestors.add(each));
+    return [...ancestors].flatMap((ancestor) => {
+      const [ancestorType, ancestorId] = ancestor.split('\t');
+      return [ancestor, `${ancestorType}\t*`, `*\t${ancestorId}`];
+    });
   }
 
   private rules(type: 'p' | 'g' | 'g2'): string[][] {

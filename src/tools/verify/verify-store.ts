@@ -1,5 +1,8 @@
+import { newModelFromString } from 'casbin';
+import { packagePath } from '../../core/package-path';
 import { createPolicy } from '../../engine/create-policy';
-import type { Question } from '../../engine/engine';
+import type { Engine, Question } from '../../engine/engine';
+import { readText } from '../../policy/files/read-text';
 import { readSnapshot } from '../../store/stock/read-snapshot';
 import type { StoreLocation } from '../../store/store';
 import { compareRules } from './compare-rules';
@@ -32,6 +35,13 @@ function differingDecision(question: Question, stockAllows: boolean): Difference
   return { kind: 'decision', message, question };
 }
 
+/** The first release's model has no `within`, and the engine reads it as today's. So must Casbin. */
+async function modelInForce(model: string, { takesParents }: Engine): Promise<string> {
+  const request = newModelFromString(model).model.get('r')?.get('r');
+  const isUpgraded = takesParents && !request?.tokens.includes('r_within');
+  return isUpgraded ? readText(packagePath('model.conf')) : model;
+}
+
 /**
  * Compares stock Casbin, loaded from the stored rows, with our engine, loaded by replaying the
  * history.
@@ -45,7 +55,7 @@ export async function verifyStore(
   const differences = [...compareRules(snapshot)];
 
   policy.load(snapshot.history.rules.values());
-  const stock = await StockEnforcer.of(snapshot, model, at);
+  const stock = await StockEnforcer.of(snapshot, await modelInForce(model, policy.engine), at);
   const suspects = differences.flatMap(({ stored, recorded }) =>
     [stored ?? [], recorded ?? []].flat(),
   );
