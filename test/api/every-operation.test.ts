@@ -52,7 +52,7 @@ test('each operation refuses no credentials, each other scope, a key of another 
     await expectStatus(
       'nobody',
       server.visitor,
-      /\.(get|data)$/.test(name) && !scope && !name.includes('sharing') ? [404] : [401],
+      /\.(get|data)$/.test(name) && !scope && !/sharing|^objects/.test(name) ? [404] : [401],
     );
     for (const other of Scope.options.filter((each) => each !== 'admin')) {
       if (other !== scope)

@@ -119,7 +119,7 @@ describe('over HTTP', () => {
       id: `m${n}`,
     }));
     await ok(server.admin.post('/v1/rules', { add: grants }));
-    const searches = jest.spyOn(server.runtime.ledger.engine.lists, 'permissionsOn');
+    const searches = jest.spyOn(server.runtime.ledger.engine.lists, 'coverage');
     const ids = [];
     for (let cursor; cursor !== null;) {
       const page = await ok(

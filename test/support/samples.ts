@@ -13,6 +13,15 @@ export async function addSampleData(server: Pick<TestServer, 'as' | 'admin'>) {
   await ok(ana.post('chats', { id: 'a', metric_id: 'a' }));
   await ok(ana.put('roles/r', { permissions: [] }));
   await ok(ana.put('teams/t', { roles: ['viewer'] }));
+  await ok(
+    server.admin.post('/v1/rules', {
+      add: rules(
+        'p, user:ana, acme, folder, *, create, allow',
+        'p, user:ana, acme, folder, top, owner, allow',
+      ),
+    }),
+  );
+  await ok(ana.post('objects', { type: 'folder', id: 'a' }));
   const { revision } = await ok(
     server.admin.post('/v1/rules', { add: rules('p, user:x, acme, note, n, read, allow') }),
   );
@@ -32,6 +41,8 @@ const evaluation = {
 };
 const someRules = rules('g, user:y, role:viewer, acme');
 const asset = { org, id: 'a' };
+const object = { org, type: 'folder', id: 'a' };
+const parent = { type: 'folder', id: 'top' };
 const item = { ...asset, asset_type: 'metric', item_id: 'a' };
 
 const ASSET_SAMPLES = {
@@ -101,6 +112,13 @@ export function sampleFor(name: string, { revision, keyId }): Record<string, unk
     'keys.list': {},
     'keys.delete': { id: keyId },
     'tags.delete': { org, tag: 't' },
+    'objects.create': { ...object, id: 'new', parent },
+    'objects.get': object,
+    'objects.move': { ...object, parent, dry_run: true },
+    'objects.delete': object,
+    'objects.sharing.get': object,
+    'objects.sharing.put': { ...object, emails: ['dan@acme.example'], role: 'can_view' },
+    'objects.sharing.delete': { ...object, subjects: ['user:dan'] },
     'orgs.list': {},
     me: {},
     monitor: {},

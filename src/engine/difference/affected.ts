@@ -62,7 +62,9 @@ export class Affected {
       ...(shifting.has(subject) ? sides.heldBy(subject, org) : []),
       ...[org, ANY].flatMap((of) => this.permissions.get(keyOf(of, subject)) ?? []),
     ]);
-    return [...changed, ...sides.passedOnBy(changed, org)];
+    return subjects.has(STANDING.members)
+      ? [...changed, ...sides.passedOnBy(changed, org)]
+      : changed;
   }
 
   private staysMember(subject: string, org: string): boolean {

@@ -1,0 +1,207 @@
+import fc from 'fast-check';
+import { visitAccessChanges } from '../../src/engine/difference/access-changes';
+import { NOW } from '../support/random-policy';
+import {
+  ACTIONS,
+  ancestorsIn,
+  edited,
+  OBJECTS,
+  randomEdit,
+  randomTrees,
+  treePolicy,
+  TYPES,
+  USERS,
+} from '../support/random-trees';
+import { seed } from '../support/seed';
+import { policyOf, rule, times } from './rules';
+
+async function planOf(policy, delta, limit = Infinity) {
+  const draft = policy.draft();
+  await draft.stage(delta);
+  const sides = { before: policy.engine, after: draft.after };
+  const lines = [];
+  await visitAccessChanges({ ...sides, delta, at: NOW, limit }, (direction, access) =>
+    lines.push({ direction, ...access }),
+  );
+  return { ...sides, lines };
+}
+
+const fits = (pattern, { type, id }) =>
+  pattern.type === type && ['*', '@own', id].includes(pattern.id);
+
+/** What is wrong with some lines as an account of the objects that shift, if anything is. */
+function faultIn(lines, shifting, alike, above) {
+  const isInside = (object, tops = []) =>
+    above(object).some((each) => tops.some((top) => fits(top, each)));
+  for (const type of TYPES) {
+    const ofType = lines.filter((line) => line.type === type && !line.only_inside);
+    const wide = ofType.find(({ id }) => id === '*' || id === '@own');
+    const objects = OBJECTS.filter((object) => object.type === type);
+    const named = objects.filter(({ id }) => ofType.some((line) => line.id === id));
+    const implied = objects.filter(
+      (object) => wide && !wide.except?.includes(object.id) && !isInside(object, wide.not_in),
+    );
+    if (!named.every((object) => shifting.includes(object))) return `a ${type} is listed wrongly`;
+    if (!implied.every((object) => alike.includes(object))) return `${type} * is too wide`;
+
+    const countIn = (line) => line.inside?.types.find((each) => each.type === type)?.count ?? 0;
+    const rest = shifting.filter((object) => object.type === type && !named.includes(object));
+    const counted = lines.reduce((sum, line) => sum + countIn(line), 0);
+    if (counted > rest.length) return `${type} is counted too often`;
+    if (counted < rest.filter((object) => !implied.includes(object)).length)
+      return `a ${type} is missing`;
+    for (const line of lines) {
+      if (countIn(line) > rest.filter((object) => isInside(object, [line])).length)
+        return `a ${type} is counted in the wrong line`;
+    }
+  }
+  return undefined;
+}
+
+test('a plan accounts for every object that anyone gains or loses, and counts none twice', async () => {
+  const seen = { inside: 0, except: 0, not_in: 0, only_inside: 0, if_owner: 0 };
+  const holds = async (first, edit) => {
+    const { rules, delta } = edited(first, edit);
+    const plan = await planOf(await treePolicy(first), delta);
+    const ancestors = new Map(OBJECTS.map((object) => [object, ancestorsIn(rules, object)]));
+    const listed = plan.lines.filter(({ org }) => org === 'o');
+    for (const line of listed) {
+      for (const field of ['inside', 'not_in', 'only_inside', 'if_owner'])
+        seen[field] += Number(field in line);
+      seen.except += Number(line.inside?.except !== undefined);
+    }
+
+    for (const user of USERS) {
+      // The user `*` is whoever no rule names, and the org `*` any org in which none names the user.
+      const naming = [...first, ...rules].filter(({ subject }) => subject === `user:${user}`);
+      if (naming.length > 0 && naming.every(({ org }) => org === '*')) continue;
+      const lines = listed.filter((line) => line.user === (naming.length > 0 ? user : '*'));
+      for (const action of ACTIONS) {
+        const shifts = OBJECTS.map((object) =>
+          [undefined, user].map((owner) => {
+            const [was, is] = [plan.before, plan.after].map(
+              (engine) => engine.check({ user, org: 'o', action, ...object, owner }).allowed,
+            );
+            return was === is ? 'same' : is ? 'gained' : 'lost';
+          }),
+        );
+        for (const direction of ['gained', 'lost']) {
+          for (const side of [0, 1]) {
+            const alike = OBJECTS.filter((_, at) => shifts[at][side] === direction);
+            const shifting = alike.filter(
+              (object) => side === 0 || shifts[OBJECTS.indexOf(object)][0] !== direction,
+            );
+            const ofSide = lines.filter(
+              (line) =>
+                line.direction === direction &&
+                Boolean(line.if_owner || line.id === '@own') === (side === 1),
+            );
+            const inTrees = plan.after.hierarchy.typesIn('o').all;
+            const faultFor = (name) => {
+              const some = ofSide.filter((line) => line.action === name && inTrees.has(line.type));
+              const only = (objects) => objects.filter(({ type }) => inTrees.has(type));
+              return faultIn(some, only(shifting), only(alike), (object) => ancestors.get(object));
+            };
+            const hasOwnLines = ofSide.some(
+              (line) => line.action === action && inTrees.has(line.type),
+            );
+            const isCovered = (object) =>
+              ofSide.some(
+                (line) =>
+                  ['*', action].includes(line.action) &&
+                  fits({ ...line, type: line.type.replace('*', object.type) }, object),
+              );
+            const fault =
+              (faultFor(action) && (hasOwnLines ? faultFor(action) : faultFor('*'))) ||
+              (shifting.some((object) => !inTrees.has(object.type) && !isCovered(object)) &&
+                'an item is missing');
+            if (fault)
+              throw new Error(
+                `${fault}: ${JSON.stringify({ user, action, direction, side, shifting, ofSide, delta })}`,
+              );
+          }
+        }
+      }
+    }
+  };
+  await fc.assert(fc.asyncProperty(randomTrees, randomEdit, holds), {
+    seed: seed(18),
+    numRuns: 250,
+    endOnFailure: true,
+  });
+  expect(Math.min(...Object.values(seen))).toBeGreaterThan(0);
+});
+
+describe('in a company of 3,000 documents', () => {
+  const company = [
+    'g3 folder payroll folder finance acme',
+    'g3 folder secret folder payroll acme',
+    ...times(3, (n) => `g3 folder year${n} folder payroll acme`),
+    ...times(2_990, (n) => `g3 doc d${n} folder year${n % 3} acme`),
+    ...times(10, (n) => `g3 doc s${n} folder secret acme`),
+    'g user:ana team:finance acme',
+    'g user:ben team:sales acme',
+    'g user:cy team:sales acme',
+    'p team:finance acme folder finance can_view allow',
+    'p team:sales acme folder sales can_view allow',
+    'p user:cy acme folder secret read deny',
+  ];
+  const line = (direction, user, more) => ({
+    direction,
+    user,
+    org: 'acme',
+    action: 'read',
+    ...more,
+  });
+  const inside = (docs, folders, more = {}) => ({
+    inside: {
+      total: docs + folders,
+      types: [
+        { type: 'doc', count: docs },
+        { type: 'folder', count: folders },
+      ],
+      ...more,
+    },
+  });
+  const payroll = { type: 'folder', id: 'payroll' };
+  const secret = { type: 'folder', id: 'secret' };
+  const move = {
+    removed: [rule('g3 folder payroll folder finance acme')],
+    added: [rule('g3 folder payroll folder sales acme')],
+  };
+
+  test('a move is one line for each person, found with a few decisions', async () => {
+    const policy = await policyOf(company);
+    const checks = jest.spyOn(policy.engine, 'check');
+    expect((await planOf(policy, move)).lines).toEqual([
+      line('lost', 'ana', { ...payroll, ...inside(3_000, 4) }),
+      line('gained', 'ben', { ...payroll, ...inside(3_000, 4) }),
+      line('gained', 'cy', { ...payroll, ...inside(2_990, 3, { except: [secret] }) }),
+    ]);
+    expect(checks.mock.calls.length).toBeLessThan(20);
+  });
+
+  test('a wildcard names the folders in which it changes nothing', async () => {
+    const added = [rule('p user:cy acme doc * read allow')];
+    expect((await planOf(await policyOf(company), { added, removed: [] })).lines).toEqual([
+      line('gained', 'cy', { type: 'doc', id: '*', not_in: [secret] }),
+    ]);
+  });
+
+  test('a rule on every folder counts what is in them', async () => {
+    const added = [rule('p user:dee acme folder * read allow')];
+    expect((await planOf(await policyOf(company), { added, removed: [] })).lines).toEqual([
+      line('gained', 'dee', {
+        type: 'folder',
+        id: '*',
+        inside: { total: 3_000, types: [{ type: 'doc', count: 3_000 }] },
+      }),
+    ]);
+  });
+
+  test('a plan that would count more objects than its budget allows is refused', async () => {
+    await expect(planOf(await policyOf(company), move, 200)).rejects.toMatchObject({
+      code: 'too_large',
+    });
+  });
+});
