@@ -1,28 +1,12 @@
 import type { IncomingMessage } from 'node:http';
-import { wrongInput } from './access-error';
 import { batchesOf } from './batches';
 import { Connection, type ClientOptions } from './connection';
 import type { Filter } from './filters';
-import { guard, type Locate, type Middleware } from './middleware';
+import type { LocateArgument } from './locate';
+import { guard, type Middleware } from './middleware';
+import { checksOfRows, type Row, type RowDefaults } from './rows';
 import { subscribe, type Listener, type SubscriptionInput } from './subscribe';
 import type { Input, ItemOf, ListName, OperationName, Output } from './types';
-
-/** One of the caller's own rows. What it lacks comes from the defaults. */
-export interface Row {
-  id: string | number;
-  org?: string | undefined;
-  type?: string | undefined;
-  asset_type?: string | undefined;
-  owner?: string | number | null | undefined;
-}
-
-export interface RowDefaults {
-  org?: string | undefined;
-  /** Overrides a row's own `type` field, which may mean something else in your data. */
-  type?: string | undefined;
-  /** By default, `read`. */
-  action?: string | undefined;
-}
 
 export class Client {
   constructor(
@@ -68,22 +52,25 @@ export class Client {
     return whole;
   }
 
-  /** Copies your rows and sets `has_access` on each. Hiding rows or fields is up to you. */
-  async withAccess<R extends Row>(
+  /** Copies rows whose fields you name, as for `toSql`, and sets `has_access` on each. */
+  withAccess<R extends object>(
     user: string | number | undefined,
     rows: readonly R[],
-    { org, type, action = 'read' }: RowDefaults = {},
+    defaults: RowDefaults & ({ id: string } | { owner: string }),
+  ): Promise<(R & { has_access: boolean })[]>;
+  /** Copies your rows and sets `has_access` on each. Hiding rows or fields is up to you. */
+  withAccess<R extends Row>(
+    user: string | number | undefined,
+    rows: readonly R[],
+    defaults?: RowDefaults,
+  ): Promise<(R & { has_access: boolean })[]>;
+  async withAccess<R extends object>(
+    user: string | number | undefined,
+    rows: readonly R[],
+    defaults: RowDefaults = {},
   ): Promise<(R & { has_access: boolean })[]> {
-    const checks = rows.map((row, index) => {
-      // Without an id, the question would be about the whole type, and would miss a deny on the row.
-      if (row.id === undefined) throw wrongInput(`rows.${index}.id`, 'is missing');
-      return {
-        id: row.id,
-        org: row.org,
-        type: type ?? row.asset_type ?? row.type,
-        owner: row.owner ?? undefined,
-      };
-    });
+    const { org, action = 'read' } = defaults;
+    const checks = checksOfRows(rows, defaults);
     const { results } = await this.checkBatch({ user, org, action, checks });
     return rows.map((row, index) => ({ ...row, has_access: results[index]?.allowed === true }));
   }
@@ -96,9 +83,9 @@ export class Client {
   /** Express middleware: 401 for a visitor and 403 for a user who may not, 503 when there is no answer. */
   requirePermission<Request extends IncomingMessage>(
     action: string,
-    locate: Locate<Request>,
+    locate: LocateArgument<Request>,
   ): Middleware<Request> {
-    return guard(() => this, action, locate);
+    return guard<Request>(() => this, action, locate);
   }
 
   /**

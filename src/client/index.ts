@@ -1,8 +1,12 @@
 export { AccessError, type AccessErrorCode } from './access-error';
-export { createClient, type Client, type Row, type RowDefaults } from './client';
+export { createClient, type Client } from './client';
 export type { ClientOptions } from './connection';
 export type { Input, ItemOf, ListName, OperationName, Output } from './types';
-export { toMongo, toSql, type Filter, type MongoFields, type SqlFields } from './filters';
-export type { Locate, Located, Middleware } from './middleware';
+export type { Filter, FilterFields } from './filters';
+export { toMongo, type MongoFields, type MongoType } from './to-mongo';
+export { toSql, type ColumnType, type SqlFields } from './to-sql';
+export type { Row, RowDefaults } from './rows';
+export type { Locate, Located } from './locate';
+export type { Middleware } from './middleware';
 export { requirePermission } from './require-permission';
 export type { Listener, SubscriptionInput } from './subscribe';

@@ -1,14 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { AccessError } from './access-error';
+import type { LocateArgument, Located, LooselyLocated } from './locate';
 import type { Input, Output } from './types';
-
-/** Who is asking, and about what. `org` is the org that the object belongs to, never the user's. */
-export type Located = Omit<Input<'check'>, 'action' | 'explain'>;
-
-/** Finds the request's user and object. Return undefined if there is no such object, for a 404. */
-export type Locate<Request> = (
-  request: Request,
-) => Located | undefined | Promise<Located | undefined>;
 
 export type Middleware<Request> = (
   request: Request,
@@ -30,7 +23,7 @@ const REFUSALS = {
 async function refusalOf(
   checker: Checker,
   action: string,
-  located: Located | undefined,
+  located: LooselyLocated | undefined,
 ): Promise<keyof typeof REFUSALS | undefined> {
   if (!located) return 404;
   const { org, type, id } = located;
@@ -38,11 +31,12 @@ async function refusalOf(
   if (id === undefined && 'id' in located) throw new Error('locate gave an id that is undefined');
   // Session libraries use null when nobody is signed in.
   const [user, owner] = [located.user ?? undefined, located.owner ?? undefined];
+  const parent = located.parent?.id === null ? undefined : (located.parent ?? undefined);
+  // The server refuses whatever is not a name.
+  const question = { user, org, type, id, owner, parent } as Located;
   const denied = user === undefined ? 401 : 403;
   try {
-    return (await checker.check({ user, org, action, type, id, owner })).allowed === true
-      ? undefined
-      : denied;
+    return (await checker.check({ ...question, action })).allowed === true ? undefined : denied;
   } catch (error) {
     // An invalid name, such as an id of `*` in a URL, is a deny rather than an outage.
     return error instanceof AccessError && error.code === 'invalid_input' ? denied : 503;
@@ -53,12 +47,13 @@ async function refusalOf(
 export function guard<Request extends IncomingMessage>(
   checkerFor: (request: Request) => Checker,
   action: string,
-  locate: Locate<Request>,
+  locate: LocateArgument<Request>,
 ): Middleware<Request> {
   return async (request, response, next) => {
     let status;
     try {
-      status = await refusalOf(checkerFor(request), action, await locate(request));
+      const located = await locate(request as Parameters<typeof locate>[0]);
+      status = await refusalOf(checkerFor(request), action, located);
     } catch (error) {
       // Express treats `next` with a falsy value or "route" as success, so always pass an Error.
       return next(

@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { createClient } from './client';
-import { guard, type Checker, type Locate, type Middleware } from './middleware';
+import type { LocateArgument } from './locate';
+import { guard, type Checker, type Middleware } from './middleware';
 
 type InApp = IncomingMessage & { app?: { locals?: { access?: Checker } } };
 
@@ -10,7 +11,7 @@ type InApp = IncomingMessage & { app?: { locals?: { access?: Checker } } };
  */
 export function requirePermission<Request extends IncomingMessage>(
   action: string,
-  locate: Locate<Request>,
+  locate: LocateArgument<Request>,
   client?: Checker,
 ): Middleware<Request> {
   let fromEnvironment: Checker | undefined;

@@ -3,6 +3,7 @@ import { MongoClient, ObjectId } from 'mongodb';
 import { toMongo, toSql } from '../../src/client';
 import { describeWithMongo, freshMongoUri } from '../support/mongo';
 import { describeWithPostgres, postgresServer } from '../support/postgres';
+import { filterOf } from './databases';
 
 const USER = "o'brien";
 const IDS = ['1', '01', "'); DROP TABLE t; --", '$ne', 'a,"b"'];
@@ -87,5 +88,37 @@ describeWithMongo('toMongo', () => {
     } finally {
       await client.close();
     }
+  });
+});
+
+test('a call with no types and no parent writes the query that the first release wrote', () => {
+  const filter = filterOf({ own: true, ids: ['1'] }, { ids: ['a'] });
+  expect(toSql(filter, { owner: 'd.owner', firstParameter: 2 })).toEqual({
+    text: '(("id"::text = ANY($2::text[]) OR "d"."owner"::text = ANY($3::text[])) AND ("id"::text = ANY($4::text[])) IS NOT TRUE)',
+    values: [['1'], ['7'], ['a']],
+  });
+  expect(toMongo(filter)).toEqual({
+    $and: [
+      { $or: [{ _id: { $in: ['1', 1] } }] },
+      {
+        $nor: [
+          { _id: { $in: ['a'] } },
+          { _id: { $ne: null, $not: { $type: ['string', 'number'] } } },
+        ],
+      },
+    ],
+  });
+});
+
+describe.each([toSql, toMongo])('%p', (write) => {
+  test('refuses a filter by parent without the parent column, even one that names no parent', () => {
+    const filter = filterOf({ all: true, parent_ids: [] }, { all: true });
+    expect(() => write(filter, { owner: 'owner' })).toThrow('parent: is needed');
+    expect(() => write(filter, { parent: 'folder_id' })).not.toThrow();
+  });
+
+  test('refuses a type or a field that it does not know', () => {
+    expect(() => write(filterOf({}), { types: { id: 'text[]); --' } })).toThrow('types.id');
+    expect(() => write(filterOf({}), { types: { folder_id: 'text' } })).toThrow('types.folder_id');
   });
 });

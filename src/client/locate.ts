@@ -1,0 +1,54 @@
+// The types of the callback that tells the middleware who is asking, and about what.
+import type { IncomingMessage } from 'node:http';
+import type { Input } from './types';
+
+/** Who is asking, and about what. `org` is the org that the object belongs to, never the user's. */
+export type Located = Omit<Input<'check'>, 'action' | 'explain'>;
+
+/** Finds the request's user and object. Return undefined if there is no such object, for a 404. */
+export type Locate<Request> = (
+  request: Request,
+) => Located | undefined | Promise<Located | undefined>;
+
+/** Express types a route's parameter so. Nothing is allowed if it is a list, or undefined. */
+type Parameter = string | string[] | undefined;
+
+/** Like `Located`, but takes values as they come from a route, a session or a table. */
+export interface LooselyLocated {
+  user?: string | number | null | undefined;
+  org: Parameter;
+  type: Parameter;
+  id?: Parameter | number;
+  owner?: string | number | null | undefined;
+  /** Counts beside the stored parents. If it or its id is null, there is none. */
+  parent?: { type: string; id: Parameter | number | null } | null | undefined;
+}
+
+declare global {
+  // eslint-disable-next-line @typescript-eslint/no-namespace
+  namespace Express {
+    // Applications and session libraries add fields such as `user` to this interface.
+    // eslint-disable-next-line @typescript-eslint/no-empty-object-type
+    interface Request {}
+  }
+}
+
+/** The usual parts of Express's request, written out so that callers need not install its types. */
+export interface ExpressRequest extends Express.Request {
+  params: Record<string, string>;
+  query: Record<string, unknown>;
+  body: unknown;
+  path: string;
+  originalUrl: string;
+  hostname: string;
+  get(header: string): string | undefined;
+  header(header: string): string | undefined;
+}
+
+/**
+ * The `locate` argument. Inside `app.get(…)`, TypeScript infers nothing for an inline callback's
+ * request, and falls back to `IncomingMessage`. Such a callback is given Express's fields too.
+ */
+export type LocateArgument<Request> = (
+  request: Request & (IncomingMessage extends Request ? ExpressRequest : unknown),
+) => LooselyLocated | undefined | Promise<LooselyLocated | undefined>;
