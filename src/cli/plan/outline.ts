@@ -1,44 +1,53 @@
 import { groupBy } from '../../core/collections';
-import { compareText, counted, quoted } from '../../core/text';
+import { compareText, counted } from '../../core/text';
 import { csvLine, sortRules } from '../../policy/files/write-csv';
-import { ANY, expiryOf, ruleKey, SOURCE, type Sourced } from '../../policy/rule';
+import type { ObjectRef } from '../../policy/object';
+import { ANY, expiryOf, parentRule, ruleKey, SOURCE, type Sourced } from '../../policy/rule';
+import type { Move } from '../../tools/plan/moves';
 import type { Plan } from '../../tools/plan/plan';
+import { listed, shown, shownObject } from './names';
+import type { Objects } from './objects-text';
 
 const RULES_SHOWN = 100;
 const ROWS_SHOWN = 100;
-const NAMES_SHOWN = 8;
+/** Under gains, "except" is easily read as "denied", though the person may have had access already. */
+const EXCEPT_NOTE =
+  'An object after "except" is left out with its contents: their access stays as it is, or is on another line.';
 
 type Access = NonNullable<Plan['access']>;
+type Entry = Access['gained'][number];
 
-/** People who gain, or lose, the same actions on the same object. */
+/** People who gain, or lose, the same actions on the same objects. */
 export interface Row {
   who: string;
-  org: string;
   actions: string;
-  object: string;
+  objects: Objects;
 }
 
 /** A plan in words, for any format to lay out. */
 export interface Outline {
   heading: string;
-  /** Each starts with `+`, `-` or `~`. */
+  /** Each starts with `+`, `-`, `~`, or `>` for a move. */
   rules: string[];
   moreRules: string | undefined;
   sections: { heading: string; rows: Row[]; more: string | undefined }[];
+  note: string | undefined;
 }
 
-/** Quotes a name that could be mistaken for two names, or for the surrounding text. */
-function shown(name: string): string {
-  return /[\s,"]/.test(name) ? quoted(name) : name;
+function moveLine(move: Move): string {
+  const names = (parents: readonly ObjectRef[]) => listed(parents.map(shownObject));
+  return `> move ${shownObject(move)} from ${names(move.from)} to ${names(move.to)} in ${move.org}`;
 }
 
-function listed(names: readonly string[]): string {
-  const rest = names.length - NAMES_SHOWN;
-  return names.slice(0, NAMES_SHOWN).join(', ') + (rest > 0 ? ` and ${rest} more` : '');
-}
-
-function ruleLines(plan: Plan): string[] {
-  const { added = [], removed = [] } = plan.rules ?? {};
+function ruleLines({ rules, moves = [] }: Plan): string[] {
+  const inMoves = new Set(
+    moves.flatMap((move) =>
+      [...move.from, ...move.to].map((parent) => ruleKey(parentRule(move.org, move, parent))),
+    ),
+  );
+  const [added = [], removed = []] = [rules?.added, rules?.removed].map((side) =>
+    side?.filter((rule) => !inMoves.has(ruleKey(rule))),
+  );
   const before = new Map(removed.map((rule) => [ruleKey(rule), rule]));
   const addedKeys = new Set(added.map(ruleKey));
   const removedLine = (rule: Sourced) =>
@@ -52,70 +61,103 @@ function ruleLines(plan: Plan): string[] {
     return `~ ${csvLine(rule)}  (${[...adopted, ...expiry].join('; ')})`;
   };
   return [
+    ...moves.map(moveLine),
     ...sortRules(removed.filter((rule) => !addedKeys.has(ruleKey(rule)))).map(removedLine),
     ...sortRules(added).map(addedLine),
   ];
 }
 
-function objectOf({ type, id, except, if_owner }: Access['gained'][number]): string {
-  const exceptions = except ? ` except ${listed(except.map(shown))}` : '';
-  return `${type}:${shown(id)}${exceptions}${if_owner ? ' if they own it' : ''}`;
+/** Entries share a row only if they agree in full, even in exceptions that the row cuts short. */
+function objectsKey(objects: Objects): string {
+  const { org, type, id, except, not_in, if_owner, inside, only_inside } = objects;
+  return JSON.stringify([org, type, id, except, not_in, if_owner, inside, only_inside]);
 }
 
-function rowsOf(entries: Access['gained']): (Row & { count: number })[] {
-  const perUser = [
-    ...groupBy(entries, (entry) => JSON.stringify([entry.org, objectOf(entry), entry.user])),
-  ].map(([key, own]) => {
-    const [org = '', object = '', user = ''] = JSON.parse(key) as string[];
-    return { org, object, user, actions: own.map(({ action }) => action).sort() };
+function insideOf({ inside }: Objects): number {
+  return inside?.total ?? 0;
+}
+
+function sum(entries: readonly Entry[], countOf: (entry: Entry) => number): number {
+  return entries.reduce((total, entry) => total + countOf(entry), 0);
+}
+
+/** The largest subtrees come first, so that a plan which is cut short still shows them. */
+function rowsOf(entries: readonly Entry[]): (Row & { entries: Entry[] })[] {
+  const actionsOf = (own: readonly Entry[]) => [...new Set(own.map(({ action }) => action))].sort();
+  const byObjects = [...groupBy(entries, objectsKey)].sort(([a], [b]) => compareText(a, b));
+  const rows = byObjects.flatMap(([, alike]) => {
+    const perUser = [...groupBy(alike, ({ user }) => user).values()];
+    return [...groupBy(perUser, (own) => JSON.stringify(actionsOf(own)))]
+      .sort(([a], [b]) => compareText(a, b))
+      .flatMap(([, people]) => {
+        const merged = people.flat();
+        const [objects] = merged;
+        if (!objects) return [];
+        const users = [...new Set(merged.map(({ user }) => user))].sort();
+        const who = listed(
+          users.map((user) => (user === ANY ? 'anyone, signed in or not' : shown(user))),
+        );
+        return { who, actions: actionsOf(merged).join(', '), objects, entries: merged };
+      });
   });
-  return [...groupBy(perUser, ({ org, object, actions }) => JSON.stringify([org, object, actions]))]
-    .sort(([a], [b]) => compareText(a, b))
-    .map(([key, people]) => {
-      const [org, object, actions] = JSON.parse(key) as [string, string, string[]];
-      const users = people.map(({ user }) => user).sort();
-      const who = listed(
-        users.map((user) => (user === ANY ? 'anyone, signed in or not' : shown(user))),
-      );
-      return {
-        who,
-        org,
-        object,
-        actions: actions.join(', '),
-        count: users.length * actions.length,
-      };
-    });
+  return rows.sort((a, b) => insideOf(b.objects) - insideOf(a.objects));
 }
 
+/** An action counts once for each person and each object, whether named or inside another. */
 function sectionOf(access: Access, direction: 'gained' | 'lost'): Outline['sections'][number] {
-  const { total, users } = access.counts[direction];
+  const entries = access[direction];
+  const { total, users, inside = 0 } = access.counts[direction];
+  const actions = total + inside - entries.filter(({ only_inside }) => only_inside).length;
+  // The server's `total` includes entries with `only_inside`. If it left out entries that have
+  // objects inside, we cannot tell how many of them to subtract.
+  const upTo = sum(entries, insideOf) < inside ? 'up to ' : '';
+
+  const rows = rowsOf(entries).slice(0, ROWS_SHOWN);
+  const inRows = rows.flatMap((row) => row.entries);
+  const rest = actions - sum(inRows, (entry) => insideOf(entry) + (entry.only_inside ? 0 : 1));
+
   const verb = direction === 'gained' ? 'gain' : 'lose';
-  const rows = rowsOf(access[direction]).slice(0, ROWS_SHOWN);
-  const rest = total - rows.reduce((sum, { count }) => sum + count, 0);
+  const people = `${counted(users, 'person', 'people')} ${verb}${users === 1 ? 's' : ''}`;
+  const withInside = inside > 0 ? ', counting each object inside' : '';
   return {
     heading:
       total === 0
         ? `Nobody ${verb}s access`
-        : `${counted(users, 'person', 'people')} ${verb}${users === 1 ? 's' : ''} ${counted(total, 'action')}`,
+        : `${people} ${upTo}${counted(actions, 'action')}${withInside}`,
     rows,
-    more: rest > 0 ? `and ${counted(rest, 'more action')}` : undefined,
+    more: rest > 0 ? `and ${upTo}${counted(rest, 'more action')}` : undefined,
   };
+}
+
+function headingOf(lines: readonly string[]): string {
+  if (lines.length === 0) return 'No changes';
+  const count = (sign: string) => lines.filter((line) => line.startsWith(sign)).length;
+  const [add, change, remove] = ['+', '~', '-'].map((sign) => count(sign).toLocaleString('en'));
+  const moved = count('>');
+  return [
+    ...(moved > 0 ? [`${counted(moved, 'object')} to move`] : []),
+    ...(moved < lines.length
+      ? [`Rules: ${add} to add, ${change} to change, ${remove} to remove`]
+      : []),
+  ].join('. ');
 }
 
 export function outlineOf(plan: Plan): Outline {
   const rules = ruleLines(plan);
-  const count = (sign: string) =>
-    rules.filter((line) => line.startsWith(sign)).length.toLocaleString('en');
   const { access } = plan;
-  const changes = `${count('+')} to add, ${count('~')} to change, ${count('-')} to remove`;
+  const sections =
+    access && rules.length > 0 ? [sectionOf(access, 'gained'), sectionOf(access, 'lost')] : [];
+  const hasExceptions = sections.some(({ rows }) =>
+    rows.some(({ objects }) => objects.inside?.except),
+  );
   return {
-    heading: rules.length === 0 ? 'No changes' : `Rules: ${changes}`,
+    heading: headingOf(rules),
     rules: rules.slice(0, RULES_SHOWN),
     moreRules:
       rules.length > RULES_SHOWN
         ? `and ${counted(rules.length - RULES_SHOWN, 'more rule')}`
         : undefined,
-    sections:
-      access && rules.length > 0 ? [sectionOf(access, 'gained'), sectionOf(access, 'lost')] : [],
+    sections,
+    note: hasExceptions ? EXCEPT_NOTE : undefined,
   };
 }

@@ -1,9 +1,15 @@
 import { quoted } from '../../core/text';
 import type { Plan } from '../../tools/plan/plan';
-import { outlineOf } from './outline';
+import { objectsText } from './objects-text';
+import { outlineOf, type Row } from './outline';
+
+function rowText({ who, actions, objects }: Row): string {
+  const on = objectsText(objects, { mark: (text) => text, where: ` in ${objects.org}` });
+  return `${who}: ${actions} on ${on}`;
+}
 
 export function planText(plan: Plan): string[] {
-  const { heading, rules, moreRules, sections } = outlineOf(plan);
+  const { heading, rules, moreRules, sections, note } = outlineOf(plan);
   const indented = (lines: readonly (string | undefined)[]) =>
     lines.flatMap((line) => (line ? `  ${line}` : []));
   return [
@@ -12,11 +18,9 @@ export function planText(plan: Plan): string[] {
     ...sections.flatMap(({ heading: title, rows, more }) => [
       '',
       `${title}${rows.length > 0 ? ':' : '.'}`,
-      ...indented([
-        ...rows.map(({ who, org, actions, object }) => `${who}: ${actions} on ${object} in ${org}`),
-        more,
-      ]),
+      ...indented([...rows.map(rowText), more]),
     ]),
+    ...(note ? ['', note] : []),
   ];
 }
 
@@ -37,8 +41,13 @@ function cell(text: string): string {
   return code(text).replace(/(\\*)\|/g, '$1$1\\|');
 }
 
+function rowMarkdown({ who, actions, objects }: Row): string {
+  const on = objectsText(objects, { mark: cell, where: '' });
+  return `| ${cell(who)} | ${cell(actions)} | ${on} | ${cell(objects.org)} |`;
+}
+
 export function planMarkdown(plan: Plan): string[] {
-  const { heading, rules, moreRules, sections } = outlineOf(plan);
+  const { heading, rules, moreRules, sections, note } = outlineOf(plan);
   const fence = fenceFor(rules.join('\n'), 3);
   return [
     `### Plan for ${code(plan.source)}`,
@@ -50,11 +59,9 @@ export function planMarkdown(plan: Plan): string[] {
       '',
       `**${title}.**`,
       ...(rows.length > 0 ? ['', '| Who | Actions | On | Org |', '| --- | --- | --- | --- |'] : []),
-      ...rows.map(
-        ({ who, actions, object, org }) =>
-          `| ${[who, actions, object, org].map(cell).join(' | ')} |`,
-      ),
+      ...rows.map(rowMarkdown),
       ...(more ? ['', `… ${more}.`] : []),
     ]),
+    ...(note ? ['', note] : []),
   ];
 }

@@ -3,8 +3,13 @@ import { AccessError } from '../../client';
 import type { Output } from '../../client/types';
 import { Problem } from '../../core/errors';
 import type { Rule } from '../../policy/rule';
+import { movesIn, type Move } from './moves';
 
-export type Plan = Output<'sources.put'> & { source: string };
+export type Plan = Output<'sources.put'> & {
+  source: string;
+  /** Absent if nothing moves. The parent rules of each move are in `rules` too. */
+  moves?: Move[];
+};
 
 export interface SourceChange {
   name: string;
@@ -13,10 +18,9 @@ export interface SourceChange {
 }
 
 export async function planOf(client: Client, change: SourceChange): Promise<Plan> {
-  return {
-    source: change.name,
-    ...(await client.call('sources.put', { ...change, dry_run: true })),
-  };
+  const preview = await client.call('sources.put', { ...change, dry_run: true });
+  const moves = preview.rules ? movesIn(preview.rules) : [];
+  return { source: change.name, ...preview, ...(moves.length > 0 && { moves }) };
 }
 
 export function isEmpty({ added, removed }: Plan): boolean {
