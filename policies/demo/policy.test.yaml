@@ -11,3 +11,10 @@
 - { name: Globex's admin manages Globex, user: dee, org: globex, action: manage_members, type: org, id: globex, expect: allow }
 - { name: Globex's admin has nothing at Acme, user: dee, org: acme, action: read, type: metric, id: revenue, expect: deny }
 - { name: Globex's viewer does not manage it, user: gus, org: globex, action: manage_members, type: org, id: globex, expect: deny }
+- { name: a folder passes its permissions down, user: fay, org: acme, action: update, type: folder, id: salaries, expect: allow }
+- { name: it makes nobody an owner, user: fay, org: acme, action: transfer, type: folder, id: salaries, expect: deny }
+- { name: it passes nothing to others, user: cy, org: acme, action: read, type: folder, id: salaries, expect: deny }
+- { name: fay creates documents in her folders, user: fay, org: acme, action: create, type: document, parent: { type: folder, id: salaries }, expect: allow }
+- { name: and nowhere else, user: fay, org: acme, action: create, type: document, expect: deny }
+- { name: growth reads a metric in finance, user: eli, org: acme, action: read, type: metric, id: bonuses, parent: { type: folder, id: finance }, expect: allow }
+- { name: but none in salaries, user: eli, org: acme, action: read, type: metric, id: bonuses, parent: { type: folder, id: salaries }, expect: deny }

@@ -5,6 +5,7 @@ import { isProblem } from '../core/errors';
 import { JsonObject } from '../core/json-object';
 import { packagePath } from '../core/package-path';
 import { readPolicy } from '../policy/files/read-policy';
+import type { Rule } from '../policy/rule';
 import { callLocally } from './call-locally';
 import type { OpenRuntime } from './open-runtime';
 
@@ -15,16 +16,29 @@ const NEW_STORE = 1;
 const Call = z.object({ operation: z.string(), user: z.string().optional(), input: JsonObject });
 type Call = z.infer<typeof Call>;
 
+async function rulesIn(file: string): Promise<Rule[]> {
+  return (await readPolicy([packagePath('policies', 'demo', file)])).map(({ rule }) => rule);
+}
+
+async function callsIn(file: string): Promise<Call[]> {
+  const lines = (await readFile(packagePath('policies', 'demo', file), 'utf8')).trim().split('\n');
+  return lines.map((line) => Call.parse(JSON.parse(line)));
+}
+
+/** Add new calls at the end only: a store that an earlier release filled goes on from there. */
 async function demoCalls(): Promise<Call[]> {
-  const folder = packagePath('policies', 'demo');
-  const add = (await readPolicy([folder])).map(({ rule }) => rule);
-  const lines = (await readFile(`${folder}/calls.jsonl`, 'utf8')).trim().split('\n');
   return [
     {
       operation: 'rules.edit',
-      input: { add, if_revision: String(NEW_STORE), note: 'Demo policy' },
+      input: {
+        add: await rulesIn('policy.csv'),
+        if_revision: String(NEW_STORE),
+        note: 'Demo policy',
+      },
     },
-    ...lines.map((line) => Call.parse(JSON.parse(line))),
+    ...(await callsIn('calls.jsonl')),
+    { operation: 'rules.edit', input: { add: await rulesIn('folders.csv'), note: 'Demo folders' } },
+    ...(await callsIn('folder-calls.jsonl')),
   ];
 }
 
