@@ -1,27 +1,10 @@
-import { fillDemo } from '../../src/app/fill-demo';
-import { browserPages, describeWithChromium } from '../support/browser';
-import { ADMIN_KEY, ok, statusOf } from '../support/calls';
-import { temporaryFolders } from '../support/folders';
+import { describeWithChromium } from '../support/browser';
+import { ok, statusOf } from '../support/calls';
 import { rule } from '../support/rules';
-import { servers } from '../support/server';
+import { signedInPages } from './signed-in';
 
 describeWithChromium('the console', () => {
-  const newFolder = temporaryFolders();
-  const start = servers(() => ({ dataDir: newFolder() }));
-  const openPage = browserPages();
-
-  async function signIn(place: string, prepare = async (server) => void server) {
-    const server = await start();
-    await fillDemo(server.runtime);
-    const key = (await prepare(server))?.key ?? ADMIN_KEY;
-    const page = await openPage(`${server.url}/console/#/${place}`);
-    await page.getByLabel('API key').fill(key);
-    await page.keyboard.press('Enter');
-    await page.getByRole('button', { name: 'Sign out' }).waitFor();
-    const click = (name: string) => page.getByRole('button', { name, exact: true }).click();
-    const sees = (text: string | RegExp) => page.getByText(text).first().waitFor();
-    return { server, page, click, sees, dialog: page.getByRole('dialog') };
-  }
+  const signIn = signedInPages();
 
   test('a key is typed unseen, kept for the tab alone, and dropped once revoked', async () => {
     let made;

@@ -23,6 +23,17 @@ function why({ reason, rules = [] }: Decision): string {
     : 'No rule allows it, and nothing is allowed by default.';
 }
 
+function inheritance(
+  question: Question,
+  ancestors: readonly { type: string; id: string }[],
+): string {
+  // The server sends `*` for the id of an ancestor that a user's own key may not see.
+  const chain = ancestors.map(({ type, id }) =>
+    id === '*' ? `a hidden ${type}` : `the ${type} ${id}`,
+  );
+  return `Inherited: ${objectIn(question)} is inside ${chain.join(', which is inside ')}.`;
+}
+
 /** When no rule matches, the picture shows what the user does belong to. */
 async function explain({
   client,
@@ -67,7 +78,7 @@ export function Answer(asked: Asked): VNode {
             <DecisionBanner question={question} decision={decision} />
             <PathPicture layout={layOut(question, decision, groups)} />
             <ol class="matches">
-              {decision.rules?.map(({ rule }, index) => (
+              {decision.rules?.map(({ rule, ancestors }, index) => (
                 <li key={index}>
                   {index === 0 && decision.reason !== 'no_rule' ? (
                     <Badge tone={decision.allowed ? 'good' : 'bad'}>Decides</Badge>
@@ -80,10 +91,13 @@ export function Answer(asked: Asked): VNode {
                         : 'Also matches'}
                     </Badge>
                   )}
-                  <span class="rule">
-                    {ruleText(rule)}
-                    <Expiry rule={rule} />
-                  </span>
+                  <div>
+                    <span class="rule">
+                      {ruleText(rule)}
+                      <Expiry rule={rule} />
+                    </span>
+                    {ancestors && <p class="muted">{inheritance(question, ancestors)}</p>}
+                  </div>
                   <span class="muted">from {rule.source}</span>
                 </li>
               ))}

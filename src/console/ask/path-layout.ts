@@ -39,13 +39,19 @@ function subjectStep(subject: string): Step {
   };
 }
 
+/** The ancestor that an inherited rule covers. Those in between are named below the picture. */
+function ancestorStep({ type, id }: { type: string; id: string }): Step {
+  const name = id === '*' ? 'hidden' : id;
+  return { key: `#ancestor\t${type}\t${id}`, caption: type, name, isRule: false };
+}
+
 function pathsOf(
   { user, type, id, action }: Question,
   { rules = [] }: Output<'check'>,
   groups: readonly string[],
 ): Step[][] {
   const object = { key: '#object', caption: type, name: id ?? 'any', isRule: false };
-  const paths = rules.slice(0, PATHS_DRAWN).flatMap(({ rule, via }, index) => {
+  const paths = rules.slice(0, PATHS_DRAWN).flatMap(({ rule, via, ancestors = [] }, index) => {
     if (rule.kind !== 'permission') return [];
     const name =
       rule.action === '*' ? 'every action' : `${rule.action}${rule.id === '*' ? ' on all' : ''}`;
@@ -53,6 +59,7 @@ function pathsOf(
       [
         ...via.map(subjectStep),
         { key: `#${index}`, caption: rule.effect, name, isRule: true },
+        ...ancestors.slice(-1).map(ancestorStep),
         object,
       ],
     ];
@@ -67,7 +74,8 @@ function pathsOf(
 }
 
 /**
- * Lays out columns from left to right: subjects by distance from the user, rules, then the object.
+ * Lays out columns from left to right: subjects by distance from the user, rules, the ancestors
+ * that inherited rules cover, then the object.
  */
 export function layOut(
   question: Question,
@@ -75,7 +83,13 @@ export function layOut(
   groups: readonly string[],
 ): Layout {
   const paths = pathsOf(question, decision, groups);
-  const columns = Math.max(...paths.map((path) => path.length));
+  const ruleAt = (path: readonly Step[]) => path.findIndex(({ isRule }) => isRule);
+  const ruleColumn = Math.max(...paths.map(ruleAt));
+  const columns = ruleColumn + Math.max(...paths.map((path) => path.length - ruleAt(path)));
+  const columnOf = (path: readonly Step[], at: number): number => {
+    if (at === path.length - 1) return columns - 1;
+    return at < ruleAt(path) ? at : ruleColumn + at - ruleAt(path);
+  };
   const decidingTone = decision.reason === 'no_rule' ? 'faint' : decision.allowed ? 'good' : 'bad';
   const pitch = { across: BOX.width + BOX.gapAcross, down: BOX.height + BOX.gapDown };
 
@@ -84,11 +98,10 @@ export function layOut(
   for (const [row, path] of paths.entries()) {
     const tone = row === 0 ? decidingTone : 'faint';
     const along = path.map((step, at) => {
-      const column = at >= path.length - 2 ? columns - (path.length - at) : at;
       const box = boxes.get(step.key) ?? {
         ...step,
         tone,
-        x: column * pitch.across,
+        x: columnOf(path, at) * pitch.across,
         y: row * pitch.down,
       };
       boxes.set(step.key, box);

@@ -1,40 +1,53 @@
 import type { VNode } from 'preact';
 import type { Output } from '../../client';
+import { groupBy } from '../ui/group-by';
 import { counted } from '../ui/parts';
-import { RuleDifference } from '../ui/rule';
+import { RuleDifference } from '../ui/rule-difference';
 import { Warnings } from '../ui/states';
+import { objectsText, type Entry } from './objects-text';
 
 const LINES_SHOWN = 200;
 
 export type Preview = Pick<Output<'rules.edit'>, 'rules' | 'access' | 'warnings'>;
 type Access = NonNullable<Preview['access']>;
 
-function objectOf({ type, id, except, if_owner }: Access['gained'][number]): string {
-  const kind = type === '*' ? 'object' : type;
-  const which =
-    id === '*' ? `every ${kind}` : id === '@own' ? `their own ${kind}` : `${kind} ${id}`;
+function insideOf({ inside }: Entry): number {
+  return inside?.total ?? 0;
+}
+
+/** An action counts once for each object, whether named or inside another. */
+function actionsIn(entries: readonly Entry[]): number {
+  return entries.reduce((sum, entry) => sum + insideOf(entry) + (entry.only_inside ? 0 : 1), 0);
+}
+
+/** One line for each person's actions on the same objects, the largest subtrees first. */
+function linesOf(entries: readonly Entry[]): Entry[][] {
+  const largestFirst = entries.toSorted((a, b) => insideOf(b) - insideOf(a));
+  const lines = groupBy(largestFirst, (entry) => JSON.stringify({ ...entry, action: '' }));
+  return [...lines.values()];
+}
+
+function Line({ entries }: { entries: readonly Entry[] }): VNode | null {
+  const [first] = entries;
+  if (!first) return null;
+  const actions = entries.map(({ action }) => (action === '*' ? 'any other action' : action));
   return (
-    which +
-    (except
-      ? ` except ${except.slice(0, 5).join(', ')}${except.length > 5 ? ` and ${except.length - 5} more` : ''}`
-      : '') +
-    (if_owner ? ', if they own it' : '')
+    <li>
+      <b>{first.user === '*' ? 'Anyone' : first.user}</b>: {actions.join(', ')}{' '}
+      <span class="muted">on</span> {objectsText(first)}
+    </li>
   );
 }
 
 function Side({ access, direction }: { access: Access; direction: 'gained' | 'lost' }): VNode {
-  const { users, total } = access.counts[direction];
-  const lines = new Map<string, { who: string; object: string; actions: string[] }>();
-  for (const entry of access[direction]) {
-    const [who, object] = [
-      entry.user === '*' ? 'Anyone' : entry.user,
-      `${objectOf(entry)} in ${entry.org === '*' ? 'any other org' : entry.org}`,
-    ];
-    const key = JSON.stringify([entry.user, object]);
-    if (!lines.has(key) && lines.size < LINES_SHOWN) lines.set(key, { who, object, actions: [] });
-    lines.get(key)?.actions.push(entry.action === '*' ? 'any other action' : entry.action);
-  }
-  const rest = total - [...lines.values()].reduce((sum, { actions }) => sum + actions.length, 0);
+  const entries = access[direction];
+  const { users, total, inside = 0 } = access.counts[direction];
+  const lines = linesOf(entries).slice(0, LINES_SHOWN);
+  const actions = total + inside - entries.filter(({ only_inside }) => only_inside).length;
+  const rest = actions - actionsIn(lines.flat());
+  // The server's `total` includes entries with `only_inside`. If it left out entries that have
+  // objects inside, we cannot tell how many of them to subtract.
+  const upTo = entries.reduce((sum, entry) => sum + insideOf(entry), 0) < inside ? 'up to ' : '';
   const verb = direction === 'gained' ? 'gain' : 'lose';
   return (
     <section class={`shift ${total === 0 ? '' : direction === 'gained' ? 'good' : 'bad'}`}>
@@ -45,13 +58,17 @@ function Side({ access, direction }: { access: Access; direction: 'gained' | 'lo
       </h3>
       {total > 0 && (
         <ul tabindex={0}>
-          {[...lines].map(([key, { who, object, actions }]) => (
-            <li key={key}>
-              <b>{who}</b>: {actions.join(', ')} <span class="muted">on</span> {object}
-            </li>
+          {lines.map((line, index) => (
+            <Line key={index} entries={line} />
           ))}
-          {rest > 0 && <li class="muted">and {counted(rest, 'more action')}</li>}
+          {rest > 0 && <li class="muted">{`and ${upTo}${counted(rest, 'more action')}`}</li>}
         </ul>
+      )}
+      {lines.some(([first]) => first?.inside?.except) && (
+        <small class="muted">
+          An object after “except” is left out with its contents: their access stays as it is, or is
+          on another line.
+        </small>
       )}
     </section>
   );

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
 import type { PageProps } from '../session';
 import { PagedTable, Search, useDebouncedText, usePages } from '../ui/paged';
 import { Badge, Header, RowButton } from '../ui/parts';
@@ -7,6 +8,13 @@ import { useScope } from '../ui/scope';
 import { Empty } from '../ui/states';
 import { ConfirmDialog, useDialog } from './change-dialog';
 import { RuleDialog } from './rule-dialog';
+
+const KINDS: Record<Rule['kind'], string> = {
+  permission: 'Permissions',
+  membership: 'Memberships',
+  parent: 'Parents',
+  bundle: 'Bundles',
+};
 
 function cellsOf(rule: Rule): [subject: string, effect: VNode, what: string, org: string] {
   if (rule.kind === 'bundle') return [rule.name, <Badge>includes</Badge>, rule.includes, ''];
@@ -24,7 +32,13 @@ export function Rules(props: PageProps): VNode {
   const { client } = props;
   const [org, scope] = useScope(props);
   const [q, search] = useDebouncedText();
-  const pages = usePages((paging) => client.call('rules.list', { org, q, ...paging }), [org, q]);
+  const [kind, setKind] = useState<Rule['kind']>();
+  // Bundles belong to no org, so asking for one org's would find none.
+  const filter = { org: kind === 'bundle' ? undefined : org, kind, q };
+  const pages = usePages(
+    (paging) => client.call('rules.list', { ...filter, ...paging }),
+    [org, kind, q],
+  );
   const [dialog, open] = useDialog(pages.reload);
   const remove = ({ source, ...rule }: Rule) =>
     open((closing) => (
@@ -40,6 +54,19 @@ export function Rules(props: PageProps): VNode {
     <>
       <Header title="Rules" about="Every fact about access, whatever wrote it.">
         {scope}
+        <select
+          aria-label="Show"
+          onChange={(event) =>
+            setKind((event.currentTarget.value as Rule['kind'] | '') || undefined)
+          }
+        >
+          <option value="">Every kind</option>
+          {Object.entries(KINDS).map(([value, label]) => (
+            <option key={value} value={value}>
+              {label}
+            </option>
+          ))}
+        </select>
         <Search label="Search rules" onInput={search} />
         <button
           class="primary"
@@ -51,7 +78,7 @@ export function Rules(props: PageProps): VNode {
       <div class="card flush">
         <PagedTable
           pages={pages}
-          empty={<Empty title={q ? 'No rule matches' : 'This org has no rules'} />}
+          empty={<Empty title={q || kind ? 'No rule matches' : 'This org has no rules'} />}
           columns={['Subject', 'Effect', 'What', 'Org', 'Source', '']}
         >
           {(rule) => {

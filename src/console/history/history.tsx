@@ -5,7 +5,7 @@ import type { PageProps } from '../session';
 import { LiveLight, useLive } from '../ui/live';
 import { Paged, Search, useDebouncedText, usePages } from '../ui/paged';
 import { Badge, Header, RowButton, When } from '../ui/parts';
-import { RuleDifference } from '../ui/rule';
+import { RuleDifference } from '../ui/rule-difference';
 import { useScope } from '../ui/scope';
 import { Empty } from '../ui/states';
 import { ASSET_TYPES } from '../vocabulary';

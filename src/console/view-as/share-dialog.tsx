@@ -66,8 +66,8 @@ function Shares({
         empty={<Empty title="Shared with nobody" />}
         columns={['Shared with', 'Role', 'Until', '']}
       >
-        {({ subject, email, role, expires_at }) => (
-          <tr key={subject + role}>
+        {({ subject, email, role, expires_at, inherited, from }) => (
+          <tr key={JSON.stringify([subject, role, inherited, from])}>
             <td>
               {subject} <span class="muted">{email}</span>
             </td>
@@ -75,8 +75,14 @@ function Shares({
               <Badge>{role}</Badge>
             </td>
             <td>{expires_at && <When time={expires_at} />}</td>
-            <td>
-              <RowButton verb="Remove" of={subject} onClick={() => remove(subject)} />
+            <td class="origin">
+              {inherited ? (
+                <span class="muted">
+                  Inherited from {from ? `the ${from.type} ${from.id}` : 'above'}
+                </span>
+              ) : (
+                <RowButton verb="Remove" of={subject} onClick={() => remove(subject)} />
+              )}
             </td>
           </tr>
         )}
