@@ -68,6 +68,9 @@ export async function recordOf(change: Change): Promise<ChangeRecord> {
   return { heading: { revision, summary, parts: parts.length, size }, parts };
 }
 
+/** Text that a part's `entries` hold only if they have a parent rule. In a name, quotes are escaped. */
+export const PARENT_ENTRY = '"kind":"parent"';
+
 /** A gap in the history is an error, because skipping it could miss a revocation. */
 function damaged(revision: number): Problem {
   return new Problem('internal', `The store's record of change ${revision} is missing or damaged.`);

@@ -31,6 +31,8 @@ export interface Migratable<Step> {
   state(): Promise<StoreState>;
   /** Runs a migration's `dataAtRisk` query, and says whether it found anything. */
   hasRows(dataAtRisk: Step): Promise<boolean>;
+  /** Any one of the stored parent rules. */
+  findParent(): Promise<Sourced | undefined>;
   /** Runs the step and records the new format, unless another process has already left `from`. */
   move(move: Move<Step>): Promise<void>;
 }

@@ -1,5 +1,6 @@
 import { Problem } from '../core/errors';
 import type { Logger } from '../core/logger';
+import { csvLine } from '../policy/files/write-csv';
 import type { Database, Migratable } from './database';
 import { FORMAT, unfinishedWork, wrongFormat, type StoreState } from './format';
 
@@ -14,6 +15,14 @@ export interface MigrateDownOptions {
   to?: number | undefined;
   mayDestroyData: boolean;
 }
+
+const FIRST_FORMAT_WITH_PARENTS = 2;
+
+/** What a step down from each format destroys, if its `dataAtRisk` query finds anything. */
+const LOSS: Record<number, string> = {
+  1: 'every rule, document and change',
+  2: "the history's record of past parent rules",
+};
 
 async function knownState<Step>(store: Migratable<Step>): Promise<StoreState> {
   const state = await store.state();
@@ -35,15 +44,33 @@ export async function migrateUp<Step>(store: Database<Step>, logger: Logger): Pr
   }
 }
 
+/** A query fails if another process has just dropped its table, and then there is nothing to find. */
+function unlessLeft<Step, T>(
+  store: Migratable<Step>,
+  format: number,
+  query: Promise<T>,
+): Promise<T | undefined> {
+  return query.catch(async (error: unknown) => {
+    if ((await store.state()).format >= format) throw error;
+    return undefined;
+  });
+}
+
+/** No flag overrides this: without its parent rules, a policy allows what inherited denies forbid. */
+async function requireNoParents<Step>(store: Migratable<Step>): Promise<void> {
+  const parent = await unlessLeft(store, FIRST_FORMAT_WITH_PARENTS, store.findParent());
+  if (!parent) return;
+  throw new Problem(
+    'conflict',
+    `The store (${store.description}) has parent rules, such as ${csvLine(parent)}, and format 1 would drop the denies that are inherited through them; remove them all first.`,
+  );
+}
+
 async function requireNoDataLoss<Step>(store: Migratable<Step>, format: number): Promise<void> {
   const dataAtRisk = store.migrations[format - 1]?.dataAtRisk;
   if (dataAtRisk === undefined) return;
-  const found = await store.hasRows(dataAtRisk).catch(async (error: unknown) => {
-    // Another process may have just dropped the table.
-    if ((await store.state()).format >= format) throw error;
-  });
-  if (!found) return;
-  const loss = format === 1 ? 'every rule, document and change' : 'data';
+  if (!(await unlessLeft(store, format, store.hasRows(dataAtRisk)))) return;
+  const loss = LOSS[format] ?? 'data';
   throw new Problem(
     'conflict',
     `Going back to format ${format - 1} would destroy ${loss} in the store (${store.description}); take a backup, then pass --drop-everything.`,
@@ -62,10 +89,13 @@ export async function migrateDown<Step>(
   }
   if (unfinished === 'restore') throw unfinishedWork(store.description, unfinished);
   const confirm = async (format: number): Promise<void> => {
+    // On the way to format 0, no policy is left that could allow too much.
+    if (format === FIRST_FORMAT_WITH_PARENTS && target > 0) await requireNoParents(store);
     if (!mayDestroyData) await requireNoDataLoss(store, format);
   };
-  // Check every step before running any, so that a refusal leaves the format unchanged.
-  for (let format = first; format > target; format--) await confirm(format);
+  // Check every step before running any, so that a refusal leaves the format unchanged. The
+  // last step goes first, so that a refusal names the greatest loss.
+  for (let format = target + 1; format <= first; format++) await confirm(format);
 
   for (;;) {
     const { format: from } = await knownState(store);

@@ -4,15 +4,25 @@ import { MongoClient } from 'mongodb';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { linesIn, loadThroughAdapter } from '../../src/store/stock/adapter';
+import { Questions } from '../../src/tools/verify/questions';
+import { sample } from '../../src/tools/verify/sample';
 import { StockEnforcer } from '../../src/tools/verify/stock-enforcer';
 import { runCommand } from '../support/command';
 import { describeEachStore, describeWithMongo, freshMongoUri } from '../support/mongo';
 import { ROOT, storeFlags } from '../support/process';
-import { rule } from '../support/rules';
+import { rule, rules } from '../support/rules';
 import { servers } from '../support/server';
 import { until } from '../support/until';
 
 const MODEL = readFileSync(join(ROOT, 'model.conf'), 'utf8');
+const TREE = [
+  'g3, doc, plan, folder, low, acme',
+  'g3, folder, low, folder, top, acme',
+  'g3, doc, secret, vault, v(1, acme',
+  'p, user:ida, acme, folder, top, *, allow',
+  'p, user:jo, acme, doc, *, read, allow',
+  'p, user:jo, *, vault, *, read, deny',
+];
 const POLICY = [
   'g, user:ana, team:growth, acme',
   'g, team:growth, role:querier, acme',
@@ -28,6 +38,10 @@ const POLICY = [
   'p, link, acme, chat, linked, can_view, allow',
   'p, members, acme, note, @own, update, allow',
   'p, user:"q"(x),50%2C, acme, metric, a,b), read, allow',
+  ...TREE,
+  'g3, collection, filed, folder, low, acme',
+  'p, collection:filed, acme, chat, notes, can_view, allow',
+  'p, members, acme, *, low, can_view, allow',
 ];
 
 async function withDatabase(uri: string, work) {
@@ -136,6 +150,34 @@ describeEachStore((newLocation) => {
       [found('unreadable_row', /payroll/), found('unreadable_row', /churn/)],
     ],
     [
+      'a parent that was removed',
+      "DELETE FROM rules WHERE v1 = 'secret'",
+      (rows) => rows.deleteOne({ v1: 'secret' }),
+      [found('removed_row', /g3, doc, secret/), found('decision', /allows .*"jo".*"secret"/)],
+    ],
+    [
+      'a parent that was added, even if it makes a cycle',
+      "INSERT INTO rules (ptype, v0, v1, v2, v3, v4) VALUES ('g3', 'folder', 'top', 'doc', 'plan', 'acme')",
+      (rows) =>
+        rows.insertOne({ ptype: 'g3', v0: 'folder', v1: 'top', v2: 'doc', v3: 'plan', v4: 'acme' }),
+      [found('added_row', /g3, folder, top/), found('decision', /allows .*"jo".*"top"/)],
+    ],
+    [
+      'a parent that was changed',
+      "UPDATE rules SET v3 = 'other' WHERE v1 = 'low'",
+      (rows) => rows.updateOne({ v1: 'low' }, { $set: { v3: 'other' } }),
+      [
+        found('edited_row', /parent_id from "top" to "other"/),
+        found('decision', /refuses .*"ida"/),
+      ],
+    ],
+    [
+      'a parent that was given an expiry',
+      "UPDATE rules SET expires_at = '2099-01-01T00:00:00Z' WHERE v1 = 'low'",
+      (rows) => rows.updateOne({ v1: 'low' }, { $set: { expires_at: '2099-01-01T00:00:00Z' } }),
+      [found('unreadable_row', /a parent cannot expire/)],
+    ],
+    [
       'a gap in the history',
       'DELETE FROM changes WHERE revision IN (2, 3)',
       (_, db) => db.collection('hasaccess_changes').deleteMany({ _id: { $in: [2, 3] } }),
@@ -235,6 +277,27 @@ describeWithMongo('on MongoDB', () => {
     await insert({ ptype: 'g', v0: 'f(', v1: 'admin', v2: 'acme' });
     await expect(loadThroughAdapter(source, model)).rejects.toThrow(/theirs.*Unmatched brackets/);
   });
+});
+
+test('the sample has inherited allows and denies, which the stock enforcer decides from the g3 lines', async () => {
+  const rows = rules(...TREE);
+  const stock = await StockEnforcer.of(
+    { rows, stockLines: TREE.map((line) => line.split(', ')) },
+    MODEL,
+    0,
+  );
+  const answers = [...sample(new Questions(rows), [], rows)]
+    .filter(({ org }) => org === 'acme')
+    .map((each) => `${each.user} ${each.action} ${each.type}:${each.id} ${stock.allows(each)}`);
+  expect(answers).toEqual(
+    expect.arrayContaining([
+      'ida read doc:plan true',
+      'ida transfer doc:plan false',
+      'ida transfer folder:top true',
+      'jo read doc:secret false',
+      'jo read doc:unnamed true',
+    ]),
+  );
 });
 
 test('the stock enforcer holds 140,000 rules, and gives no answer once time is up', async () => {

@@ -31,7 +31,17 @@ async function putInPlace(format: number, { dataDir, mongodbUri }: StoreLocation
   });
 }
 
-async function expectTheDemo(server: TestServer) {
+/** Format 2 was the first with parents. */
+async function expectParents(server: TestServer) {
+  const reasonOn = async (id: string) => {
+    const question = { user: 'cy', org: 'acme', action: 'read', type: 'page', id };
+    return (await ok(server.admin.post('/v1/check', question))).reason;
+  };
+  expect([await reasonOn('shown'), await reasonOn('hidden')]).toEqual(['granted', 'denied']);
+}
+
+async function expectTheDemo(server: TestServer, format: number) {
+  if (format >= 2) await expectParents(server);
   const { assets } = await ok(server.as('cy').get('collections/q4'));
   expect(assets.map(({ has_access }) => has_access)).toEqual([true, false, true]);
   const metrics = await server.runtime.store.findDocuments({ kind: 'metric', org: 'acme' });
@@ -52,12 +62,12 @@ describeEachStore((newLocation) => {
     const location = newLocation();
     await putInPlace(format, location);
     expect((await resultOn(location, 'migrate', 'status')).format).toBe(format);
-    await expectTheDemo(await start({}, location));
+    await expectTheDemo(await start({}, location), format);
   });
 
   test.each(upTo(BACKUP_VERSION))("a backup of version %i gives the demo's answers", async (n) => {
     const location = newLocation();
     await resultOn(location, 'restore', fixture(`backup-${n}.jsonl.gz`));
-    await expectTheDemo(await start({}, location));
+    await expectTheDemo(await start({}, location), n);
   });
 });

@@ -7,6 +7,7 @@ import { unfinishedWork, type StoreState } from '../format';
 import { collectionsOf, HEAD, type Collections } from './collections';
 import { Deadline, inBackground, inTime } from './deadline';
 import { MIGRATIONS, type Step } from './migrations';
+import { ruleOfRow } from './rule-encoding';
 import { stateIn } from './state';
 import { writeLeaseIn } from './write-lease';
 
@@ -86,7 +87,11 @@ export function migratable(database: Db, description: string): Migratable<Step> 
     description,
     migrations: MIGRATIONS,
     state: () => inTime(state()),
-    hasRows: async (dataAtRisk) => (await inTime(dataAtRisk(database))) !== null,
+    hasRows: async (dataAtRisk) => (await inTime(dataAtRisk(database), STEP_MS)) !== null,
+    async findParent() {
+      const row = await inTime(rules.findOne({ ptype: 'g3' }), STEP_MS);
+      return row ? ruleOfRow(row) : undefined;
+    },
     move: (move) =>
       withMigrationLease(migrationLease, async () => {
         if ((await stateIn(collections)).format !== move.from) return;

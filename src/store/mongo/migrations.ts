@@ -1,4 +1,5 @@
 import type { Db } from 'mongodb';
+import { PARENT_ENTRY } from '../change-record';
 import type { Migration } from '../database';
 import { collectionsOf } from './collections';
 import { hasCode } from './failure';
@@ -15,6 +16,19 @@ function unless(code: number): (error: unknown) => void {
   return (error) => {
     if (!hasCode(error, code)) throw error;
   };
+}
+
+const HAS_PARENT = { entries: { $regex: PARENT_ENTRY } };
+/** A part can be large. */
+const PARTS_PER_READ = 16;
+
+async function cutParentsFromHistory(database: Db): Promise<void> {
+  const { parts } = collectionsOf(database);
+  for await (const { _id, entries } of parts.find(HAS_PARENT).batchSize(PARTS_PER_READ)) {
+    const all = JSON.parse(entries) as [list: string, item: { kind?: string }][];
+    const kept = all.filter(([, item]) => item.kind !== 'parent');
+    await parts.updateOne({ _id }, { $set: { entries: JSON.stringify(kept) } });
+  }
 }
 
 export const MIGRATIONS: readonly Migration<Step>[] = [
@@ -49,13 +63,17 @@ export const MIGRATIONS: readonly Migration<Step>[] = [
       return (await changes.findOne()) ?? rules.findOne();
     },
   },
-  // A guest's share names its partner. Going down loses nothing, since the history has it too.
+  // A guest's share names its partner, and going down leaves that in the history. There are also
+  // parent rules. Format 1 takes a change with one for damaged, so going down cuts them out.
   {
     up: () => Promise.resolve(),
-    down: (database) =>
-      collectionsOf(database).rules.updateMany(
+    async down(database: Db): Promise<void> {
+      await cutParentsFromHistory(database);
+      await collectionsOf(database).rules.updateMany(
         { partner: { $exists: true } },
         { $unset: { partner: true } },
-      ),
+      );
+    },
+    dataAtRisk: (database) => collectionsOf(database).parts.findOne(HAS_PARENT),
   },
 ];

@@ -1,4 +1,7 @@
+import { PARENT_ENTRY } from '../change-record';
 import type { Migration } from '../database';
+
+const HAS_PARENT = `instr(entries, '${PARENT_ENTRY}') > 0`;
 
 /**
  * Each step is SQL, and runs in the same transaction that records the new format. The table `turn`
@@ -60,9 +63,16 @@ export const MIGRATIONS: readonly Migration<string>[] = [
       DROP TABLE documents; DROP TABLE labels; DROP TABLE rules; DROP TABLE store;`,
     dataAtRisk: 'SELECT 1 FROM changes UNION ALL SELECT 1 FROM rules LIMIT 1',
   },
-  // A guest's share names its partner. Going down loses nothing, since the history has it too.
+  // A guest's share names its partner, and going down leaves that in the history. There are also
+  // parent rules. Format 1 takes a change with one for damaged, so going down cuts them out.
   {
     up: 'ALTER TABLE rules ADD COLUMN partner TEXT',
-    down: 'ALTER TABLE rules DROP COLUMN partner',
+    down: `
+      ALTER TABLE rules DROP COLUMN partner;
+      UPDATE change_parts SET entries = (
+        SELECT json_group_array(json(value) ORDER BY key) FROM json_each(entries)
+        WHERE value ->> '$[1].kind' IS NOT 'parent'
+      ) WHERE ${HAS_PARENT};`,
+    dataAtRisk: `SELECT 1 FROM change_parts WHERE ${HAS_PARENT} LIMIT 1`,
   },
 ];

@@ -10,6 +10,7 @@ import { failure } from './failure';
 import { MIGRATIONS } from './migrations';
 import { Pool } from './pool';
 import { restorationOn } from './restoration';
+import { findParent } from './rules';
 import { SqliteStore } from './sqlite-store';
 import { APPLICATION_ID, stateOn } from './state';
 
@@ -64,6 +65,7 @@ export function sqliteDatabase(dataDir: string): Database<string> {
     // Opening a file would create it.
     state: async () => ((await exists(file)) ? reader.use(stateIn) : NO_STORE),
     hasRows: async (sql) => (await reader.use((connection) => connection.query(sql))).length > 0,
+    findParent: () => reader.use(findParent),
     move: (wanted) =>
       pool.use((connection) => connection.transaction('IMMEDIATE', () => move(connection, wanted))),
 

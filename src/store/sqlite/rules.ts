@@ -49,3 +49,9 @@ export async function* streamRules(connection: Connection): AsyncGenerator<Sourc
     yield rows.map((row) => ruleFromRow(row, row));
   }
 }
+
+export async function findParent(connection: Connection): Promise<Sourced | undefined> {
+  const select = "SELECT * FROM rules WHERE ptype = 'g3' LIMIT 1";
+  const [row] = await connection.gather<string[]>(`${KEY}, source`, select, []);
+  return row && ruleFromRow(row, row);
+}
