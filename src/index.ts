@@ -9,4 +9,5 @@ export {
 export { createEngine, type EmbeddedEngine, type EngineOptions } from './engine/create-engine';
 export type { Decision } from './engine/engine';
 export type { QuestionInput as Question } from './engine/question';
-export type { Bundle, Membership, Permission, Rule } from './policy/rule';
+export type { ObjectRef } from './policy/object';
+export type { Bundle, Membership, Parent, Permission, Rule } from './policy/rule';

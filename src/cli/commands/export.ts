@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { rulesAtOneRevision, type Selection } from '../../tools/export-rules';
+import { inheritedDenyWarnings } from '../../tools/export-warnings';
 import { connect, withServer } from '../connect';
 import { withJson } from '../output';
 import { printRules } from '../print-rules';
@@ -12,6 +13,9 @@ export function exportCommand(terminal: Terminal): Command {
     .option('--source <name>', 'Only the rules of this source.');
   return withJson(withServer(command)).action(async (selection: Selection) => {
     const client = await connect(terminal, command);
-    printRules(terminal, command, await rulesAtOneRevision(client, selection, terminal.progress));
+    const rules = await rulesAtOneRevision(client, selection, terminal.progress);
+    const warnings = await inheritedDenyWarnings(client, selection, rules);
+    printRules(terminal, command, rules);
+    for (const warning of warnings) terminal.warn(warning);
   });
 }

@@ -24,7 +24,7 @@ export function ambiguityOf(name: string, inDump: boolean): string | undefined {
 }
 
 /**
- * Extra checks for the last name of a `g` or `g2` line. No delimiter has to follow it, so it may
+ * Extra checks for the last name of a `g`, `g2` or `g3` line. No delimiter has to follow it, so it may
  * have absorbed the rest of the line.
  */
 export function trailingAmbiguityOf(name: string): string | undefined {

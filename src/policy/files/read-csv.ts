@@ -127,7 +127,7 @@ function ruleInRow(row: readonly Cell[], underDumpHeader: boolean): Rule | strin
   const [first = EMPTY_CELL, ...rest] = row;
   const policyType = policyTypeOf(first);
   if (policyType === undefined) {
-    return `ptype ${shown(first.text)} ${first.error ?? 'must be p, g or g2, and then a delimiter'}`;
+    return `ptype ${shown(first.text)} ${first.error ?? 'must be p, g, g2 or g3, and then a delimiter'}`;
   }
   const fields = FIELDS[policyType];
   const cells = withoutComment(rest, policyType === 'p' ? fields.length - 1 : fields.length);
@@ -144,7 +144,10 @@ function ruleInRow(row: readonly Cell[], underDumpHeader: boolean): Rule | strin
 
   const [expiry, surplus] = tail.filter((cell) => !isPadding(cell));
   const shape = `a ${policyType} rule has ${fields.join(', ')}`;
-  if (surplus) return `${shown(surplus.text)} is a value too many: ${shape}, and at most an expiry`;
+  if (surplus) {
+    const andExpiry = policyType === 'p' || policyType === 'g' ? ', and at most an expiry' : '';
+    return `${shown(surplus.text)} is a value too many: ${shape}${andExpiry}`;
+  }
   const rule = writtenRule(
     policyType,
     values.map(({ text }) => text),
@@ -181,8 +184,10 @@ const LABELS = Object.entries({
   subject: /^(subject|sub|user|member)$/,
   group: /^(group|role)$/,
   org: /^(org|organi[sz]ation|dom|domain|tenant)$/,
-  type: /^(object|resource|asset)?type$/,
-  id: /^(id|obj|(object|resource|asset)(id)?)$/,
+  type: /^(object|resource|asset|child)?type$/,
+  id: /^(id|obj|(object|resource|asset)(id)?|childid)$/,
+  parent_type: /^parenttype$/,
+  parent_id: /^parentid$/,
   action: /^(action|act)$/,
   effect: /^(effect|eft)$/,
   expires_at: /^(expires(at)?|expiry)$/,
@@ -222,9 +227,9 @@ function labelledColumns(labels: readonly string[]): Columns | string {
   const named = order.slice(1).map((column) => fieldLabelled(labels[column] ?? ''));
   const agrees = (fields: readonly string[]): boolean =>
     named.every((field, at) => field === undefined || field === (fields[at] ?? 'expires_at'));
-  const fields = [FIELDS.p, FIELDS.g].find(agrees);
+  const fields = [FIELDS.p, FIELDS.g, FIELDS.g3].find(agrees);
   if (fields === undefined) {
-    return `the header's columns must be ptype, ${FIELDS.p.join(', ')} in that order, or ptype and v0 to v5 in any`;
+    return `the header's columns must be ptype, ${FIELDS.p.join(', ')} in that order (for parents, ${FIELDS.g3.join(', ')}), or ptype and v0 to v5 in any`;
   }
   // After the rule's fields, a column can hold the expiry only if it is so labelled, or unlabelled.
   const unknown = order
@@ -250,6 +255,12 @@ function headerIn(cells: readonly Cell[], delimiter: string): Header | string | 
 /** A row's cells in Casbin's order, or why the row does not fit under the header. */
 function arrangeByHeader(cells: readonly Cell[], header: Header): Cell[] | string {
   const { titles, order, unknown } = header;
+  // Any five names make a parent rule, so nothing else would show that one was dropped as a note.
+  const [first = 0] = order;
+  const skipsSome = first + order.length < titles.length;
+  if (policyTypeOf(cells[first]) === 'g3' && order.length <= FIELDS.g3.length && skipsSome) {
+    return `the header has too few columns for a g3 rule, which has ${FIELDS.g3.join(', ')}`;
+  }
   for (const [column, cell] of cells.slice(0, titles.length).entries()) {
     if (order.includes(column)) continue;
     const where = `column ${shown(titles[column] ?? '')}`;
@@ -281,7 +292,7 @@ export function couldBeRule(line: string): boolean {
   const words = cells.flatMap((cell) => cell.split(/\s+/));
   if (EFFECT.test(line) && (cells.length > 1 || words.length > 4)) return true;
 
-  // Only a bundle remains possible. Its one keyword is `g2`, which may be mistyped or missing.
+  // Only a bundle or a parent remains possible. Its one keyword may be mistyped or missing.
   const [first = '', second] = cells;
   const [firstWord = ''] = words;
   if (words.length === 3 && /^(.?2|g.|gg2|bundle)$/i.test(firstWord)) return true;
@@ -296,7 +307,7 @@ const NO_CONTENT = /^([\s,;|"+:=-]*|\(\d+ rows?\))$/;
 const COMMENT = /^[\s,;]*("\s*)?#/;
 const EXCEL_DELIMITER = /^"?sep=(.)"?[\s,;]*$/i;
 /** Some editors show these as line ends, so what follows one in a comment looks like a live rule. */
-const RULE_IN_COMMENT = /^[^#]*#.*?[\v\f\u2028\u2029] *(p|g|g2) *[,;\t|]/is;
+const RULE_IN_COMMENT = /^[^#]*#.*?[\v\f\u2028\u2029] *(p|g[23]?) *[,;\t|]/is;
 
 /** The layout of the file, as far as the lines read so far have shown it. */
 interface Table {
@@ -337,6 +348,15 @@ function headerOf(line: string, { delimiters }: Table): Header | string | undefi
   return undefined;
 }
 
+/** `g3, type, id, parent_type, parent_id, org` is a header, though it is also a valid rule. */
+function isParentHeader(rule: Rule): boolean {
+  return (
+    rule.kind === 'parent' &&
+    /^parent.?type$/i.test(rule.parent_type) &&
+    /^parent.?id$/i.test(rule.parent_id)
+  );
+}
+
 /**
  * Parses a non-blank line into a rule, a header or an error message; `undefined` if it is
  * unrecognized.
@@ -344,7 +364,9 @@ function headerOf(line: string, { delimiters }: Table): Header | string | undefi
 function contentOf(line: string, table: Table): Rule | Header | string | undefined {
   const row = rowIn(line, table);
   const rule = Array.isArray(row) ? ruleInRow(row, table.header?.isDump ?? false) : row;
-  if (typeof rule === 'object') return rule;
+  if (typeof rule === 'object') {
+    return isParentHeader(rule) ? (headerOf(line, table) ?? rule) : rule;
+  }
   // `p, sub, dom, type, obj, act, eft` is a header, though it starts as a rule does.
   if (rule !== undefined && !/^\W*p\W+sub(ject)?\W.*\Wef(fec)?t\b/i.test(line)) return rule;
   return headerOf(line, table) ?? rule;
@@ -352,8 +374,8 @@ function contentOf(line: string, table: Table): Rule | Header | string | undefin
 
 function notARule(line: string, { header }: Table): string {
   const expected = header
-    ? 'under the header, its ptype must be p, g or g2'
-    : 'a rule starts with the ptype p, g or g2 and then a comma, a semicolon or a tab';
+    ? 'under the header, its ptype must be p, g, g2 or g3'
+    : 'a rule starts with the ptype p, g, g2 or g3 and then a comma, a semicolon or a tab';
   return `${shown(line.trim())} is not a rule: ${expected}; a comment starts with #`;
 }
 

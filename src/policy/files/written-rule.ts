@@ -20,7 +20,8 @@ function normalized(field: string, value: string): string {
   if (field === 'subject' || field === 'group') return withKeywordLowered(value);
   if (field === 'effect' && /^(allow|deny)$/i.test(value)) return value.toLowerCase();
   // Otherwise `@OWN` would be an ordinary id, and a deny on it would deny nothing.
-  if (field === 'id' && /^@own$/i.test(value)) return value.toLowerCase();
+  if ((field === 'id' || field === 'parent_id') && /^@own$/i.test(value))
+    return value.toLowerCase();
   return value;
 }
 

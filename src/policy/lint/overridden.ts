@@ -2,6 +2,7 @@ import { getOrInsert } from '../../core/collections';
 import type { LocatedRule } from '../files/read-policy';
 import { ANY, SEPARATOR, type Permission } from '../rule';
 import { prefixOf, STANDING } from '../subject';
+import { addressKey, Ancestry } from './ancestry';
 import { outlasts, type Links } from './links';
 import { placeOf, type LintInput, type Warning } from './warning';
 
@@ -14,28 +15,22 @@ function impliedBy(allow: Permission, links: Links): string[] {
 
 /**
  * Warns of an allow that never takes effect, because denies cover all its actions, holders and
- * objects.
+ * objects. A deny may be on something that the object is inside.
  */
-export function* overridden({ located }: LintInput, links: Links): Generator<Warning> {
+export function* overridden({ located, all }: LintInput, links: Links): Generator<Warning> {
   const denies = new Map<string, Map<string, LocatedRule>>();
   for (const at of located) {
     if (at.rule.kind !== 'permission' || at.rule.effect !== 'deny') continue;
-    const { subject, org, type, id, action } = at.rule;
-    getOrInsert(denies, [org, type, id].join(SEPARATOR), () => new Map()).set(
-      subject + SEPARATOR + action,
-      at,
-    );
+    const { subject, action } = at.rule;
+    getOrInsert(denies, addressKey(at.rule), () => new Map()).set(subject + SEPARATOR + action, at);
   }
 
   if (denies.size === 0) return;
+  const ancestry = new Ancestry(all);
   for (const at of located) {
     const { rule } = at;
     if (rule.kind !== 'permission' || rule.effect !== 'allow') continue;
-    const onObject = [rule.org, ANY].flatMap((org) =>
-      [rule.type, ANY].flatMap((type) =>
-        [rule.id, ANY].flatMap((id) => denies.get([org, type, id].join(SEPARATOR)) ?? []),
-      ),
-    );
+    const onObject = ancestry.keysCovering(rule).flatMap((key) => denies.get(key) ?? []);
     if (onObject.length === 0) continue;
     const subjects = impliedBy(rule, links);
     const denyOf = (action: string): LocatedRule | undefined =>

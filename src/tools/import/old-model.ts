@@ -23,7 +23,10 @@ interface Matcher {
 const UNSUPPORTED: [sign: RegExp, reason: string][] = [
   [/\b(\w*Match\d*|keyGet\d*)\(/, 'matches patterns, and names here compare exactly'],
   [/\beval\(|\b[rp]_\w+\.\w|[<>]/, 'reads attributes (ABAC), which a rule here cannot'],
-  [/\bg\d+\(/, 'uses a second kind of role (resource roles), and objects here have no groups'],
+  [
+    /\bg\d+\(/,
+    'uses a second kind of role (resource roles), which is not converted; write those links as parent rules',
+  ],
   [/["']\*["']/, 'treats "*" as a pattern, which is not converted'],
   [/\|\|.*["']|["'].*\|\|/, 'has a superuser clause, which allows without a rule'],
   [/\|\|/, 'has an alternative (||), and only conditions joined by && are converted'],
@@ -67,7 +70,7 @@ function readMatcher(text: string): Matcher | string {
     } else if (member === undefined || group === undefined) {
       return `the matcher's condition ${asWritten(conjunct)} is neither r.FIELD == p.FIELD nor g(r.SUBJECT, p.SUBJECT)`;
     } else if (matcher.role) {
-      return 'the matcher calls g twice (resource roles), and objects here have no groups';
+      return 'the matcher calls g twice (resource roles), which is not converted; write those links as parent rules';
     } else matcher.role = { request: member, rule: group, domain };
   }
   return matcher;

@@ -8,6 +8,7 @@ import { QuestionInput } from '../../engine/question';
 import { readText } from '../../policy/files/read-text';
 import { asRfc3339 } from '../../policy/files/written-rule';
 import { Effect } from '../../policy/rule-schema';
+import { childTypeError } from '../../policy/validate-rule';
 import { Findings } from '../findings';
 
 export interface TestCase {
@@ -23,6 +24,9 @@ const Case = QuestionInput.extend({
   name: z.string().optional(),
   expect: z.string('must be "allow" or "deny"').toLowerCase().pipe(Effect),
   at: z.string().transform(asRfc3339).pipe(Time).optional(),
+}).refine(({ type, parent }) => !parent || type !== 'org', {
+  path: ['parent'],
+  error: childTypeError('org'),
 });
 
 function caseOf(

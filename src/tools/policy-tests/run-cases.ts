@@ -1,15 +1,23 @@
 import type { ValidationError } from '../../core/errors';
 import { createPolicy } from '../../engine/create-policy';
-import type { Decision, Match } from '../../engine/engine';
+import type { Decision, Match, Question } from '../../engine/engine';
 import { builtinRules } from '../../policy/builtin';
 import type { LocatedRule } from '../../policy/files/read-policy';
 import { csvLine } from '../../policy/files/write-csv';
 import { Links } from '../../policy/lint/links';
 import { placeOf } from '../../policy/lint/warning';
-import { isLive, ruleKey, SOURCE, type Rule } from '../../policy/rule';
+import { isLive, parentRule, ruleKey, SOURCE, type Rule } from '../../policy/rule';
 import { STANDING } from '../../policy/subject';
+import { insideInWords } from '../inside-in-words';
 import { misspellingsAgainst } from './misspellings';
 import type { TestCase } from './read-cases';
+
+interface DecidingRule {
+  rule: string;
+  path: string;
+  via: readonly string[];
+  ancestors: Match['ancestors'];
+}
 
 export interface TestResult {
   name: string;
@@ -19,7 +27,7 @@ export interface TestResult {
   expect: TestCase['expect'];
   reason: Decision['reason'];
   /** The rule that decided, with its `FILE:LINE`, or `built in`. */
-  decided_by?: { rule: string; path: string; via: readonly string[] } | undefined;
+  decided_by?: DecidingRule | undefined;
 }
 
 export interface TestRun {
@@ -31,12 +39,18 @@ export interface TestRun {
   warnings: ValidationError[];
 }
 
-/** The keys of a matching permission, and of the memberships that led to it. */
-function keysBehind({ rule, via }: Match, org: string): string[] {
+/** The keys of a matching permission, and of the memberships and parent rules that led to it. */
+function keysBehind(
+  { rule, via, ancestors = [] }: Match,
+  { org, type, id = '' }: Question,
+): string[] {
   const links = via
     .slice(1)
     .map((group, at): Rule => ({ kind: 'membership', subject: via[at] ?? '', group, org }));
-  return [rule, ...links].map(ruleKey);
+  const parents = ancestors.map((parent, at) =>
+    parentRule(org, ancestors[at - 1] ?? { type, id }, parent),
+  );
+  return [rule, ...links, ...parents].map(ruleKey);
 }
 
 /** Runs the cases on the files' rules together with the built-in ones. */
@@ -56,8 +70,9 @@ export async function runCases(
   const exercised = new Set<string>();
   const now = Date.now();
 
-  function noteExercised({ question: { org, action }, at = now }: TestCase, match: Match): void {
-    for (const key of keysBehind(match, org)) exercised.add(key);
+  function noteExercised({ question, at = now }: TestCase, match: Match): void {
+    const { org, action } = question;
+    for (const key of keysBehind(match, question)) exercised.add(key);
     if (match.via.includes(STANDING.members)) {
       for (const rule of engine.rules.find({ kind: 'membership', org, subject: match.via[0] })) {
         if (isLive(rule, at)) exercised.add(ruleKey(rule));
@@ -81,6 +96,7 @@ export async function runCases(
       rule: csvLine(deciding.rule),
       path: places.get(ruleKey(deciding.rule)) ?? 'built in',
       via: deciding.via,
+      ancestors: deciding.ancestors,
     };
     return {
       name,
@@ -109,5 +125,6 @@ export async function runCases(
 
 export function whyFailed({ expect, reason, decided_by: by }: TestResult): string {
   if (!by) return `expected ${expect}, but no rule allows it`;
-  return `expected ${expect}, but it is ${reason} by ${by.rule} (${by.path}), through ${by.via.join(' > ')}`;
+  const inside = by.ancestors ? `, ${insideInWords(by.ancestors)}` : '';
+  return `expected ${expect}, but it is ${reason} by ${by.rule} (${by.path}), through ${by.via.join(' > ')}${inside}`;
 }

@@ -131,7 +131,7 @@ test.each([
   `// ${P}`,
   'x members acme metric * read deny',
   'q, members, org, type, id, read, dney',
-  'g3, write, update',
+  'g4, write, update',
   'h2 write update',
   'write, update',
   'bundle, write, update',

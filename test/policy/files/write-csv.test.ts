@@ -47,6 +47,14 @@ const rules = fc
       expires_at,
     }),
     fc.record({ kind: fc.constant('bundle'), name, includes: name }),
+    fc.record({
+      kind: fc.constant('parent'),
+      type: name,
+      id: name,
+      parent_type: name,
+      parent_id: name,
+      org: name,
+    }),
   )
   .filter((rule) => validateRule(rule) === undefined);
 
@@ -72,6 +80,7 @@ test('what is written reads back as the same rule', () => {
 
 test('stock Casbin loads the same values, wherever it can express them', () => {
   const model = newModelFromString(MODEL);
+  model.addDef('g', 'g3', '_, _, _, _, _');
   fc.assert(
     fc.property(rules.filter(fitsStockCasbin), (rule) => {
       const [policyType, ...values] = casbinValues(rule);
