@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { packagePath } from '../../src/core/package-path';
 import { createPolicy } from '../../src/engine/create-policy';
-import { ask, policyOf } from './rules';
+import { ask, policyOf, rule } from './rules';
 
 const ours = readFileSync(packagePath('model.conf'), 'utf8');
 
@@ -14,6 +14,50 @@ test('our model is indexed however it is spaced, with no warning', async () => {
   const model = ours.replace('p.dom == r.dom', 'p.dom==r.dom').replaceAll('\n', '\r\n');
   const { indexed, warn } = await opened(model);
   expect([indexed, warn.mock.calls]).toEqual([true, []]);
+});
+
+const format1 = ours
+  .replace(', also, within', ', also')
+  .replace(
+    /^m = [^]*/m,
+    'm = (p.dom == r.dom || p.dom == "*") && (p.type == r.type || p.type == "*") && (p.obj == r.obj || p.obj == "*" || (p.obj == "@own" && r.owner == r.sub)) && (p.act == "*" || g2(p.act, r.act)) && (g(r.sub, p.sub, r.dom) || r.also.includes(p.sub))',
+  );
+const inFolder = [
+  'g3 doc d folder f acme',
+  'p user:ana acme doc * read allow',
+  'p user:ana acme folder f read deny',
+];
+
+test("format 1's model is read as today's", async () => {
+  const { indexed, warn, engine } = await opened(format1, inFolder);
+  expect([indexed, warn.mock.calls]).toEqual([true, []]);
+  expect(engine.check(ask('ana read doc d')).reason).toBe('denied');
+});
+
+test.each([
+  ['does not define', format1],
+  ['does not read', format1.replace('owner, also', 'owner, also, within')],
+])('another model that %s within works, but takes no parent', async (_, text) => {
+  const model = text.replace('p.obj == r.obj', 'keyMatch(r.obj, p.obj)');
+  const refusal = 'The doc "d" cannot be inside the folder "f"';
+  await expect(opened(model, inFolder)).rejects.toThrow(refusal);
+
+  const policy = await opened(model, inFolder.slice(1));
+  expect(policy.engine.check(ask('ana read doc d')).allowed).toBe(true);
+  expect(() =>
+    policy.engine.check(ask('ana read doc d', { parent: { type: 'folder', id: 'f' } })),
+  ).toThrow(refusal);
+  await expect(policy.draft().stage({ added: [rule(inFolder[0])], removed: [] })).rejects.toThrow(
+    refusal,
+  );
+});
+
+test('another model that reads within takes parents', async () => {
+  const { engine } = await opened(
+    ours.replace('p.obj == r.obj', 'keyMatch(r.obj, p.obj)'),
+    inFolder,
+  );
+  expect(engine.check(ask('ana read doc d')).reason).toBe('denied');
 });
 
 test('a space within quotes makes another matcher', async () => {

@@ -4,7 +4,7 @@ import type { Engine } from '../../engine/engine';
 import { hasRule } from '../../engine/engine';
 import type { Context, WriteContext } from '../../operation/context';
 import type { Sourced } from '../../policy/rule';
-import { ANY, hasSubject, isLive } from '../../policy/rule';
+import { ANY, isLive } from '../../policy/rule';
 import { requireGrantorHolds } from '../guards/no-escalation';
 import { liveMemberships, namesOf, setGroups } from './memberships';
 
@@ -16,10 +16,12 @@ export async function groupNames(
 ): Promise<string[]> {
   const subjects = new Set<string>();
   for (const ruleOrg of prefix === 'role' ? [org, ANY] : [org]) {
-    await inSlices(engine.rules.find({ org: ruleOrg }), (rule) => {
-      if (hasSubject(rule) && rule.subject.startsWith(prefix)) subjects.add(rule.subject);
-      if (rule.kind === 'membership') subjects.add(rule.group);
-    });
+    for (const kind of ['permission', 'membership'] as const) {
+      await inSlices(engine.rules.find({ kind, org: ruleOrg }), (rule) => {
+        if (rule.subject.startsWith(prefix)) subjects.add(rule.subject);
+        if (rule.kind === 'membership') subjects.add(rule.group);
+      });
+    }
   }
   return namesOf(subjects, prefix);
 }
