@@ -107,7 +107,7 @@ describeWithChromium('parents in the console', () => {
   });
 
   test('a share from above cannot be removed, and its folder is named only to a reader', async () => {
-    const { page, click, dialog } = await signIn('view-as?org=acme&user=fay', (demo) =>
+    const { click, dialog } = await signIn('view-as?org=acme&user=fay', (demo) =>
       ok(
         demo
           .as('fay')
