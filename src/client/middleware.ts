@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { AccessError } from './access-error';
-import type { LocateArgument, Located, LooselyLocated } from './locate';
+import type { ExpressRequest, LocateArgument, Located, LooselyLocated } from './locate';
 import type { Input, Output } from './types';
 
 export type Middleware<Request> = (
@@ -52,7 +52,7 @@ export function guard<Request extends IncomingMessage>(
   return async (request, response, next) => {
     let status;
     try {
-      const located = await locate(request as Parameters<typeof locate>[0]);
+      const located = await locate(request as Request & ExpressRequest);
       status = await refusalOf(checkerFor(request), action, located);
     } catch (error) {
       // Express treats `next` with a falsy value or "route" as success, so always pass an Error.
