@@ -71,9 +71,10 @@ async function requireNoDataLoss<Step>(store: Migratable<Step>, format: number):
   if (dataAtRisk === undefined) return;
   if (!(await unlessLeft(store, format, store.hasRows(dataAtRisk)))) return;
   const loss = LOSS[format] ?? 'data';
+  // Without `--to`, running the command twice would go on to destroy the whole store.
   throw new Problem(
     'conflict',
-    `Going back to format ${format - 1} would destroy ${loss} in the store (${store.description}); take a backup, then pass --drop-everything.`,
+    `Going back to format ${format - 1} would destroy ${loss} in the store (${store.description}); take a backup, then pass --drop-everything --to ${format - 1}.`,
   );
 }
 

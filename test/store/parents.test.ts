@@ -99,7 +99,7 @@ describeEachStore((newLocation) => {
       await write(store, { removed: links });
       const [first, second] = await changesIn(store);
       expect(await runOn(location, 'migrate', 'down')).toEqual(
-        refusal(/record of past parent rules.*--drop-everything/),
+        refusal(/record of past parent rules.*--drop-everything --to 1/),
       );
       expect(await resultOn(location, 'migrate', 'down', '--drop-everything')).toMatchObject({
         to: 1,
