@@ -1,16 +1,17 @@
 import { getOrInsert } from '../../core/collections';
 import { LIMITS } from '../../core/limits';
 import { inSlices, pacer } from '../../core/slices';
+import type { ObjectRef } from '../../policy/object';
 import { ANY, endOf, OWN, type Delta, type Permission, type Sourced } from '../../policy/rule';
 import { nameIn, userSubject } from '../../policy/subject';
 import { covers, passesOn, TRANSFER } from '../decision';
-import type { Engine, Timeline } from '../engine';
+import type { Engine, Question, Timeline } from '../engine';
 import { between, intersection, isNever, NEVER, union, without, type Period } from '../period';
 import { accessKey, entriesGivenBy, widestEntries, type AccessEntry } from './access-entry';
 import { BothSides } from './both-sides';
 import { Budget } from './budget';
 import { DeniedEntries } from './denied-entries';
-import { Grantor, WAYS } from './grantor';
+import { Grantor, isOwnership, WAYS } from './grantor';
 import { Openings, type Opening } from './openings';
 import { Person } from './person';
 
@@ -228,18 +229,32 @@ class EscalationCheck {
       if (isNever(is.allowed)) continue;
       const was = before.forecast(target, action);
       const gained = without(is.allowed, was.allowed);
-      if (isNever(gained)) continue;
-      const excused = (user === grantor.user ? [] : is.allows).map(({ rule, during }) =>
-        intersection(during, grantor.excusedFrom(rule, entry, was.denied)),
-      );
-      const found = escalationOf(
-        entry,
-        without(gained, union([grantor.holds(entry, way), ...excused])),
-        now,
-      );
+      const unheld = isNever(gained) ? NEVER : without(gained, grantor.holds(entry, way));
+      const [from] = unheld;
+      if (from === undefined) continue;
+      const excused = (user === grantor.user ? [] : is.allows).map(({ rule, during }) => {
+        let wasDenied = was.denied;
+        if (isOwnership(rule) && !isNever(wasDenied)) {
+          const question = { ...target, user, org, action };
+          wasDenied = intersection(wasDenied, this.deniedOnlyInside(rule, question, from));
+        }
+        return intersection(during, grantor.excusedFrom(rule, entry, wasDenied));
+      });
+      const found = escalationOf(entry, without(unheld, union(excused)), now);
       if (found) return found;
     }
     return undefined;
+  }
+
+  /** The life of the denies that matched a question about something inside an object, but not the object itself. */
+  private deniedOnlyInside({ type, id }: ObjectRef, question: Question, from: number): Period {
+    const deniesOn = (asked: Question) =>
+      this.sides.before.lists
+        .explain(asked, from)
+        .matches.flatMap(({ rule }) => (rule.effect === 'deny' ? rule : []));
+    const onObject = new Set(deniesOn({ ...question, type, id }));
+    const onlyInside = deniesOn(question).filter((deny) => !onObject.has(deny));
+    return union(onlyInside.map((deny) => between(from, endOf(deny))));
   }
 
   private *usersOf(holders: Iterable<string>): Generator<string> {

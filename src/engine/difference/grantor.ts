@@ -23,7 +23,7 @@ export const WAYS: readonly Way[] = [
   { asOwner: true, ignorePublicGrants: false },
 ];
 
-function isOwnership({ subject, type, id, action }: Permission): boolean {
+export function isOwnership({ subject, type, id, action }: Permission): boolean {
   const namesOneObject = type !== ANY && id !== ANY && id !== OWN;
   return action === 'owner' && prefixOf(subject) === 'user' && namesOneObject;
 }
@@ -101,12 +101,13 @@ export class Grantor {
   /**
    * When the grantor may pass on an allow without holding it: the exceptions for ownership and for
    * shares. `wasDenied` is when a deny would have kept the grantee from the entry, but for the change.
+   * For an ownership, a deny that also binds the owned object does not count in it.
    */
   excusedFrom(rule: Sourced<Permission>, entry: AccessEntry, wasDenied: Period): Period {
     const isOld = (): boolean => this.sides.before.rules.get(rule) === rule;
     if (isOwnership(rule)) {
       if (!isOld()) return NEVER;
-      // What is inside a folder is not its owner's, so lifting a deny there is not excused.
+      // What is inside a folder is not its owner's, so lifting a deny that binds only there is not excused.
       return sameObject(rule, entry) ? this.always : without(this.always, wasDenied);
     }
     if (!isGroupShare(rule) && !(isApplicationShare(rule) && isOld())) return NEVER;

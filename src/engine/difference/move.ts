@@ -8,7 +8,7 @@ import {
 } from '../../policy/object';
 import { ANY, endOf, type Permission, type Sourced } from '../../policy/rule';
 import { nameIn, STANDING } from '../../policy/subject';
-import { covers, passesOn, TRANSFER, withinOf } from '../decision';
+import { covers, isPublic, passesOn, TRANSFER, withinOf } from '../decision';
 import type { Engine, Target, Timeline } from '../engine';
 import { isNever, union, without, type Period } from '../period';
 import { BothSides } from './both-sides';
@@ -67,11 +67,14 @@ export class Move {
   givesToGuest(): boolean {
     const { before } = this.sides;
     const { org } = this.object;
-    const isGuest = ({ subject }: Permission): boolean => {
-      const user = nameIn(subject, 'user');
-      return user !== undefined && !before.isMember(user, org, this.now);
+    // A deny may hold back an allow on anything inside, so lifting it counts as a gain.
+    const bindsGuest = (deny: Permission): boolean => {
+      const user = nameIn(deny.subject, 'user');
+      if (user === undefined) return isPublic(deny.subject);
+      return before.memberUntil(user, org) < endOf(deny);
     };
-    if (this.liftedDenies().some(isGuest)) return true;
+    if (this.liftedDenies().some((deny) => deny.action !== NEVER_A_GAIN && bindsGuest(deny)))
+      return true;
 
     return this.newAllows.some((rule) => {
       if (rule.subject === STANDING.link) return true;
