@@ -20,12 +20,15 @@ function isMet({ value, bound, limit }: Target): boolean {
   return bound === 'at least' ? value >= limit : value <= limit;
 }
 
-function print(suite: string, { setting, timings, targets }: Findings): void {
+function print(suite: string, { setting, timings, targets, figures = [] }: Findings): void {
   console.log(`\n${suite}: ${setting}`);
   const width = Math.max(...timings.map(({ name }) => name.length));
   for (const { name, median, fastest, slowest } of timings) {
     const spread = `${figure(fastest)} to ${figure(slowest)}`;
     console.log(`  ${name.padEnd(width)}  ${figure(median).padStart(8)} µs  (${spread})`);
+  }
+  for (const { measure, value, unit } of figures) {
+    console.log(`  ${measure}: ${figure(value)}${unit}`);
   }
   for (const target of targets) {
     const { measure, value, unit, bound, limit } = target;

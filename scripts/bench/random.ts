@@ -14,4 +14,11 @@ export class Random {
     if (item === undefined) throw new Error('There is nothing to pick from');
     return item;
   }
+
+  shuffled<T>(items: readonly T[]): T[] {
+    return items
+      .map((item) => ({ item, place: this.below(2 ** 32) }))
+      .sort((a, b) => a.place - b.place)
+      .map(({ item }) => item);
+  }
 }

@@ -1,10 +1,13 @@
 import type { Timing } from './measure';
 import type { Scratch } from './scratch';
 
-export interface Target {
+export interface Figure {
   measure: string;
   value: number;
   unit: string;
+}
+
+export interface Target extends Figure {
   bound: 'at least' | 'at most';
   limit: number;
 }
@@ -14,17 +17,27 @@ export interface Findings {
   setting: string;
   timings: readonly Timing[];
   targets: readonly Target[];
+  /** What is reported with no target. */
+  figures?: readonly Figure[];
 }
+
+/** What one part of a suite found. */
+export type Measured = Required<Omit<Findings, 'setting'>>;
 
 /** What each file of `suites/` exports as `run`. It throws if its contenders' answers differ. */
 export type Suite = (scratch: Scratch) => Promise<Findings>;
 
+/** How many times as long one thing takes as another. */
+export function times(measure: string, [over, under]: readonly [Timing, Timing]): Figure {
+  return { measure, value: over.median / under.median, unit: '×' };
+}
+
 /** The target on how many times as long one thing takes as another. */
 export function ratio(
   measure: string,
-  [over, under]: readonly [Timing, Timing],
+  pair: readonly [Timing, Timing],
   bound: Target['bound'],
   limit: number,
 ): Target {
-  return { measure, value: over.median / under.median, unit: '×', bound, limit };
+  return { ...times(measure, pair), bound, limit };
 }

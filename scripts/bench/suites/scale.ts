@@ -1,8 +1,7 @@
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import type { Policy } from '../../../src/engine/engine';
 import { SOURCE, type Delta } from '../../../src/policy/rule';
 import { builtPolicy } from '../built';
+import { liveHeap } from '../heap';
 import { figure, forEach, measure, type Contender } from '../measure';
 import { ratio, type Suite } from '../suite';
 import { generateQuestions, generateRules } from '../workload';
@@ -10,12 +9,6 @@ import { generateQuestions, generateRules } from '../workload';
 const [FEW, MANY] = [1_000, 1_000_000];
 const QUESTIONS = 50_000;
 const CHANGES = 5_000;
-
-function liveHeap(): number {
-  setFlagsFromString('--expose-gc');
-  (runInNewContext('gc') as () => void)();
-  return process.memoryUsage().heapUsed;
-}
 
 /** What the ledger asks of memory for each change. */
 async function change(policy: Policy, delta: Delta): Promise<void> {
