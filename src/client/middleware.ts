@@ -31,7 +31,12 @@ async function refusalOf(
   if (id === undefined && 'id' in located) throw new Error('locate gave an id that is undefined');
   // Session libraries use null when nobody is signed in.
   const [user, owner] = [located.user ?? undefined, located.owner ?? undefined];
-  const parent = located.parent?.id === null ? undefined : (located.parent ?? undefined);
+  // A row that is returned whole may have a `parent` of its own. Ours is the one with a `type`.
+  const given = located.parent;
+  const parent =
+    typeof given === 'object' && given !== null && 'type' in given && given.id !== null
+      ? given
+      : undefined;
   // The server refuses whatever is not a name.
   const question = { user, org, type, id, owner, parent } as Located;
   const denied = user === undefined ? 401 : 403;

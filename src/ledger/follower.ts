@@ -89,7 +89,13 @@ export class Follower {
       }
       await exclusively(async () => {
         for (const change of changes) {
-          if (change.revision === replica.revision + 1) await replica.apply(change);
+          if (change.revision !== replica.revision + 1) continue;
+          await replica.apply(change).catch((cause: unknown) => {
+            // The cause may name another org's objects, so only the log gets it.
+            throw new Problem('stale', `This instance cannot apply change ${change.revision}.`, {
+              cause,
+            });
+          });
         }
       });
     }

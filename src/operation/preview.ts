@@ -40,6 +40,10 @@ const Totals = z.object({
   total: z.int(),
   users: z.int(),
   inside: z.int().optional().describe("The sum of the entries' `inside.total`, unless it is 0."),
+  only_inside: z
+    .int()
+    .optional()
+    .describe('How many of the entries have `only_inside`, if any do.'),
 });
 
 export const AccessChangesView = z.object({
@@ -99,7 +103,13 @@ export async function accessChanges(
     (caller.user ?? caller.org) === undefined
       ? LIMITS.decisionsPerComparison
       : LIMITS.decisionsPerGuard;
-  const tally = () => ({ listed: [] as Access[], total: 0, inside: 0, users: new Set<string>() });
+  const tally = () => ({
+    listed: [] as Access[],
+    total: 0,
+    inside: 0,
+    onlyInside: 0,
+    users: new Set<string>(),
+  });
   const found = { gained: tally(), lost: tally() };
   await visitAccessChanges(
     { before: engine, after, delta, at: clock(), limit },
@@ -107,16 +117,18 @@ export async function accessChanges(
       const side = found[direction];
       side.total++;
       side.inside += access.inside?.total ?? 0;
+      if (access.only_inside) side.onlyInside++;
       if (side.listed.length < LIMITS.accessListed && isListed(access.user))
         side.listed.push(access);
       side.users.add(access.user);
     },
   );
   const { gained, lost } = found;
-  const totals = ({ total, users, inside }: typeof gained) => ({
+  const totals = ({ total, users, inside, onlyInside }: typeof gained) => ({
     total,
     users: users.size,
     ...(inside > 0 && { inside }),
+    ...(onlyInside > 0 && { only_inside: onlyInside }),
   });
   return {
     gained: gained.listed,

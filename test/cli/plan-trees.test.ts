@@ -162,11 +162,11 @@ test('a plan that is cut short keeps its largest subtrees, and counts the rest i
   expect(text).toContain('and 42 more actions');
 });
 
-test('a total is called an upper bound when the server left subtrees out of its list', async () => {
+test('a total is exact even when the server left subtrees out of its list', async () => {
   await store(times(2001, (n) => link('document', `d${n}`, `f${n}`)));
   const text = await plan(times(2001, (n) => `p, members, acme, folder, f${n}, read, allow`));
-  expect(text).toContain('5 people gain up to 20,010 actions, counting each object inside:');
-  expect(text).toMatch(/and up to [\d,]+ more actions/);
+  expect(text).toContain('5 people gain 20,010 actions, counting each object inside:');
+  expect(text).toMatch(/and [\d,]+ more actions/);
 });
 
 test('Markdown keeps the names of types, exceptions and moved objects as text', async () => {

@@ -105,10 +105,11 @@ test.each(['client', 'exported'])('the %s middleware checks with the parent', as
   };
   expect(await statusWith({ parent: folder('open') })).toBe(200);
   expect(await statusWith({})).toBe(403);
-  for (const parent of [null, folder(null)])
+  // The last two are fields of a row that was returned whole.
+  for (const parent of [null, folder(null), 'shut', { id: 'shut' }])
     expect(await statusWith({ owner: 'ben', parent })).toBe(200);
   // A parent that is malformed might have carried a deny.
-  for (const parent of [folder('shut'), folder(undefined), folder('*'), 'shut'])
+  for (const parent of [folder('shut'), folder(undefined), folder('*')])
     expect(await statusWith({ owner: 'ben', parent })).toBe(403);
   expect(await statusWith({ owner: 'ben', id: ['a', 'b'] })).toBe(403);
 });

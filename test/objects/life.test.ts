@@ -149,11 +149,12 @@ describeEachStore((newLocation) => {
   });
 
   test('a source adopts a parent, which then only that source can change', async () => {
-    await ok(
+    const { warnings } = await ok(
       server.admin.put('/v1/sources/git', {
         rules: rules('g3, doc, salaries, folder, payroll, acme'),
       }),
     );
+    expect(warnings).toEqual([expect.stringContaining('users cannot move it out')]);
     await refused(
       () => move('fay', 'doc:salaries', 'folder:finance'),
       409,

@@ -172,10 +172,12 @@ describeEachStore((newLocation) => {
       await writer.add(LINK);
       await writer.add('p, user:ben, acme, doc, *, read, allow');
       await until('the follower to log why it cannot follow', () =>
-        follower.logs.some(({ err }) => /r\.within/.test((err as Error)?.message)),
+        follower.logs.some(({ err }) => /r\.within/.test(String((err as Error)?.cause))),
       );
       await until('the follower to be stale', async () => (await check()).status === 503);
-      await expect(follower.add('p, user:cy, acme, doc, *, read, allow')).rejects.toThrow();
+      await expect(follower.add('p, user:cy, acme, doc, *, read, allow')).rejects.toThrow(
+        /^(?!.*folder).*"status":503/,
+      );
       expect((await check()).body.code).toBe('stale');
       expect((await follower.admin.get('/readyz')).status).toBe(503);
       expect(follower.runtime.ledger.revision).toBe(revision);

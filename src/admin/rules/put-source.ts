@@ -6,7 +6,8 @@ import { inSlices } from '../../core/slices';
 import { quoted } from '../../core/text';
 import { command } from '../../operation/operation';
 import { exactNameError, validatedString } from '../../policy/names';
-import { casbinValues, isNamedSource, SOURCE } from '../../policy/rule';
+import { named } from '../../policy/object';
+import { casbinValues, isNamedSource, parentIn, SOURCE } from '../../policy/rule';
 import { RuleInput } from '../../policy/rule-schema';
 import { indexRules, requireWithinOrg } from './index-rules';
 import { changeOptions, changeRules, RuleChangeView, stillAShare } from './rule-change';
@@ -43,6 +44,11 @@ export const putSource = command({
         const source = held?.source ?? name;
         if (held?.kind === 'permission' && held.source === SOURCE.assets && engine.isInForce(held))
           return warn(stillAShare(rule));
+        if (held?.kind === 'parent' && held.source === SOURCE.assets) {
+          warn(
+            `A user put the ${named(held)} in the ${named(parentIn(held))}. This source now holds that rule, so users cannot move it out.`,
+          );
+        }
         if (source === name || !isNamedSource(source)) return change.rules.adopt(rule, name);
         const message = `belongs to the source ${quoted(source)} (${casbinValues(rule).join(', ')})`;
         taken.push({ path: `rules.${index}`, message });

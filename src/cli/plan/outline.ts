@@ -106,11 +106,8 @@ function rowsOf(entries: readonly Entry[]): (Row & { entries: Entry[] })[] {
 /** An action counts once for each person and each object, whether named or inside another. */
 function sectionOf(access: Access, direction: 'gained' | 'lost'): Outline['sections'][number] {
   const entries = access[direction];
-  const { total, users, inside = 0 } = access.counts[direction];
-  const actions = total + inside - entries.filter(({ only_inside }) => only_inside).length;
-  // The server's `total` includes entries with `only_inside`. If it left out entries that have
-  // objects inside, we cannot tell how many of them to subtract.
-  const upTo = sum(entries, insideOf) < inside ? 'up to ' : '';
+  const { total, users, inside = 0, only_inside = 0 } = access.counts[direction];
+  const actions = total + inside - only_inside;
 
   const rows = rowsOf(entries).slice(0, ROWS_SHOWN);
   const inRows = rows.flatMap((row) => row.entries);
@@ -123,9 +120,9 @@ function sectionOf(access: Access, direction: 'gained' | 'lost'): Outline['secti
     heading:
       total === 0
         ? `Nobody ${verb}s access`
-        : `${people} ${upTo}${counted(actions, 'action')}${withInside}`,
+        : `${people} ${counted(actions, 'action')}${withInside}`,
     rows,
-    more: rest > 0 ? `and ${upTo}${counted(rest, 'more action')}` : undefined,
+    more: rest > 0 ? `and ${counted(rest, 'more action')}` : undefined,
   };
 }
 

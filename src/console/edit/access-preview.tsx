@@ -41,13 +41,11 @@ function Line({ entries }: { entries: readonly Entry[] }): VNode | null {
 
 function Side({ access, direction }: { access: Access; direction: 'gained' | 'lost' }): VNode {
   const entries = access[direction];
-  const { users, total, inside = 0 } = access.counts[direction];
+  const { users, total, inside = 0, only_inside = 0 } = access.counts[direction];
   const lines = linesOf(entries).slice(0, LINES_SHOWN);
-  const actions = total + inside - entries.filter(({ only_inside }) => only_inside).length;
+  const actions = total + inside - only_inside;
   const rest = actions - actionsIn(lines.flat());
-  // The server's `total` includes entries with `only_inside`. If it left out entries that have
-  // objects inside, we cannot tell how many of them to subtract.
-  const upTo = entries.reduce((sum, entry) => sum + insideOf(entry), 0) < inside ? 'up to ' : '';
+
   const verb = direction === 'gained' ? 'gain' : 'lose';
   return (
     <section class={`shift ${total === 0 ? '' : direction === 'gained' ? 'good' : 'bad'}`}>
@@ -61,7 +59,7 @@ function Side({ access, direction }: { access: Access; direction: 'gained' | 'lo
           {lines.map((line, index) => (
             <Line key={index} entries={line} />
           ))}
-          {rest > 0 && <li class="muted">{`and ${upTo}${counted(rest, 'more action')}`}</li>}
+          {rest > 0 && <li class="muted">{`and ${counted(rest, 'more action')}`}</li>}
         </ul>
       )}
       {lines.some(([first]) => first?.inside?.except) && (
