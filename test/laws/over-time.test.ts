@@ -5,9 +5,18 @@ import { temporaryFolders } from '../support/folders';
 import { seed } from '../support/seed';
 import { HOUR, startServer, type TestServer } from '../support/server';
 import type { Access, StoredRule } from './oracle';
-import { endOf, homeOf, isContainer, isPersonalShare, objectOf, Oracle, ORG } from './oracle';
+import {
+  endOf,
+  homeOf,
+  isContainer,
+  isPersonalShare,
+  objectOf,
+  Oracle,
+  ORG,
+  refOf,
+} from './oracle';
 import type { Request, Step } from './steps';
-import { ADMIN_OF, ASSETS, questionsOf, refOf, requestOf, run, SET_UP, USERS } from './steps';
+import { ADMIN_OF, ASSETS, questionsOf, requestOf, run, SET_UP, USERS } from './steps';
 
 const ROUNDS = 4;
 const THE_ORG = `org:${ORG}`;

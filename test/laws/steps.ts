@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { HOUR } from '../support/server';
-import { ORG } from './oracle';
+import { ORG, refOf } from './oracle';
 
 export const PARTNERS = ['globex', 'initech'];
 export const ADMIN_OF = { acme: 'ana', globex: 'dee', initech: 'ida' };
@@ -10,10 +10,6 @@ export const ASSETS = ['metric:pay1', 'metric:sales2', 'dashboard:hr3', 'collect
 const [PAY, , DASHBOARD, COLLECTION] = ASSETS;
 
 export const pathOf = (asset: string) => asset.replace(':', 's/');
-export const refOf = (object: string) => {
-  const [type, id] = object.split(':');
-  return { type, id };
-};
 
 export interface Step {
   verb: string;

@@ -8,7 +8,7 @@ import {
 } from '../../policy/object';
 import { ANY, endOf, type Permission, type Sourced } from '../../policy/rule';
 import { nameIn, STANDING } from '../../policy/subject';
-import { covers, isPublic, passesOn, TRANSFER, withinOf } from '../decision';
+import { covers, coversObject, isPublic, passesOn, TRANSFER, withinOf } from '../decision';
 import type { Engine, Target, Timeline } from '../engine';
 import { isNever, union, without, type Period } from '../period';
 import { BothSides } from './both-sides';
@@ -38,7 +38,7 @@ export class Move {
     this.newAllows = this.permissionsOn(
       [...is].filter((key) => !was.has(key)),
       'allow',
-    );
+    ).filter((allow) => !coversObject(allow, object));
     this.oldDenies = this.permissionsOn(
       [...was].filter((key) => !is.has(key)),
       'deny',
