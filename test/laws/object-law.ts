@@ -170,11 +170,15 @@ export class Call {
     const actions = before.actionsOf(role!);
     if (isAsset(object) && actions[0] === role) return yield NONSENSE;
     const holdsRole = ['share', ...actions].every((action) => this.holds(action, object, now));
-    const namesOwner = role === 'owner' && !holdsRole && this.manages('manage_members');
+    const isAdmin = isAsset(object)
+      ? before.actionsOf('full_access').every((action) => this.holds(action, object, now))
+      : this.manages('manage_roles');
+    // An admin who holds the role only for a while may still name an owner for good.
+    const namesOwner =
+      role === 'owner' &&
+      this.manages('manage_members') &&
+      (!holdsRole || (isAdmin && !before.hasOwner(object, USERS, now)));
     if (namesOwner) {
-      const isAdmin = isAsset(object)
-        ? before.actionsOf('full_access').every((action) => this.holds(action, object, now))
-        : this.manages('manage_roles');
       if (!isAdmin) yield ['names an owner without the rights', false];
       if (this.isDenied(actions, [object])) yield ['names an owner while denied', false];
       yield ['names an owner', !before.hasOwner(object, USERS, now)];
