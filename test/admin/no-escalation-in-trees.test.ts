@@ -20,7 +20,7 @@ const OBJECTS = [
   ...['project', 'folder', 'doc', 'dashboard', 'metric', 'other'].map((type) => `${type}:unnamed`),
 ];
 const QUESTIONS = [
-  ...OBJECTS.flatMap((object) =>
+  ...[...OBJECTS, `org:${ORG}`].flatMap((object) =>
     ['read', 'update', 'transfer', 'other'].map((action) => ({ object, action })),
   ),
   { object: `org:${ORG}`, action: 'manage_members' },
