@@ -59,6 +59,9 @@ export function decide(
     const isShown = ({ rule, ancestors }: Match) =>
       !visibility ||
       visibility.seesObject(ancestors?.at(-1) ?? { type: question.type, id: rule.id }) ||
+      (ancestors &&
+        question.id !== undefined &&
+        visibility.seesObject({ type: question.type, id: question.id })) ||
       engine.check({ ...question, owner: undefined, action: READ }, at).allowed;
     answer = {
       ...decision,

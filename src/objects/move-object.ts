@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { requireAsset } from '../assets/open-asset';
 import { Problem } from '../core/errors';
+import { TRANSFER } from '../engine/decision';
 import { isKeptOut } from '../engine/difference/kept-out';
 import { Move } from '../engine/difference/move';
 import type { Engine } from '../engine/engine';
@@ -47,20 +48,20 @@ function replaceParents(
   context: WriteContext,
   object: ObjectAddress,
   parent: ObjectRef | null,
+  takeBack: boolean,
 ): void {
   const { engine, change } = context;
   const { org } = object;
   const links = engine.hierarchy.linksOf(org, object);
   const leaving = links.filter((link) => !parent || !sameObject(parentIn(link), parent));
-  // The message names no parent, since the caller may not be allowed to see it.
-  if (
-    !mayAll(
-      context,
-      leaving.map((link) => ({ org, ...parentIn(link) })),
-      'update',
-    )
-  ) {
-    throw refusal(object, 'needs update on the parent that it leaves');
+  const left = leaving.map((link) => ({ org, ...parentIn(link) }));
+  if (takeBack) {
+    // Or anyone with full_access could keep it for good, by moving it into a folder of their own.
+    if (!holdsForGood(context, object, TRANSFER))
+      throw refusal(object, 'with take_back is only for its owner');
+  } else if (!mayAll(context, left, 'update')) {
+    // The message names no parent, since the caller may not be allowed to see it.
+    throw refusal(object, 'needs update on the parent that it leaves, or take_back from its owner');
   }
   if (parent) requireRight(context, { org, ...parent }, 'update');
 
@@ -112,12 +113,16 @@ export const moveObject = command({
     ...objectAddress,
     type: validatedString(childTypeError),
     parent: ParentInput.nullable(),
+    take_back: z
+      .boolean()
+      .default(false)
+      .describe('For its owner: move it without `update` on the parent that it leaves.'),
     dry_run: previewOptions.dry_run,
   }),
   output: ApplicationObject.extend({
     access: AccessChangesView.optional().describe('With `dry_run`: who would gain and lose what.'),
   }),
-  async run(context, { parent, dry_run, ...object }) {
+  async run(context, { parent, take_back, dry_run, ...object }) {
     const { engine, change } = context;
     const { org, type, id } = object;
     if (parent) requireModelTakes(engine, parentRule(org, object, parent));
@@ -126,7 +131,7 @@ export const moveObject = command({
     requireRead(context, object);
     await requireWhollyHeld(context, object);
 
-    replaceParents(context, object, parent);
+    replaceParents(context, object, parent, take_back);
     const after = await change.preview();
     await requireAllowedEffects(context, object, after);
     if (dry_run) {

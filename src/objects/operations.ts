@@ -40,6 +40,9 @@ const deleteObject = command({
         `The ${named(object)} is not empty; move or delete what is inside it first.`,
       );
     }
+    // This fails for a link that a named source holds, which would keep the object in its folder.
+    for (const link of context.engine.hierarchy.linksOf(object.org, object))
+      context.change.rules.remove(link);
     removeRulesOf(context, object);
     await context.change.commit();
   },

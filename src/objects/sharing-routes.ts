@@ -1,12 +1,15 @@
 import { z } from 'zod';
+import { Problem } from '../core/errors';
 import { command, query } from '../operation/operation';
+import { hasOrgRight } from '../operation/org-right';
 import { pageOf } from '../operation/page';
 import { Name } from '../policy/names';
+import { named } from '../policy/object';
 import { deleteSharing, unshareFields } from '../sharing/delete-sharing';
 import { accessField, getSharing, sharingQuery } from '../sharing/get-sharing';
 import { mayNameOwner } from '../sharing/grantable';
 import { putSharing, shareFields, sharesSet } from '../sharing/put-sharing';
-import { requireRight } from '../sharing/rights';
+import { may, requireRight } from '../sharing/rights';
 import { shareViewFields } from '../sharing/share-view';
 import { objectAddress } from './object';
 
@@ -42,7 +45,18 @@ export const putObjectSharing = command({
   run(context, { org, type, id, ...share }) {
     const object = { org, type, id };
     const namesOwner = share.role === 'owner' && mayNameOwner(context, object, context.clock());
-    if (!namesOwner) requireRight(context, object, 'share');
+    if (!namesOwner) {
+      const isAdmin = ['manage_members', 'manage_roles'].every((action) =>
+        hasOrgRight(context, org, action),
+      );
+      if (share.role === 'owner' && isAdmin && !may(context, object, 'share')) {
+        throw new Problem(
+          'forbidden',
+          `An admin cannot name an owner for the ${named(object)}: it has one, or a deny keeps you from it.`,
+        );
+      }
+      requireRight(context, object, 'share');
+    }
     return putSharing(context, object, share);
   },
 });

@@ -88,7 +88,9 @@ export function requireGrantable(
 export function requireNoDenyInside(context: Context, object: ObjectAddress, role: string): void {
   const { engine } = context;
   if (!engine.hierarchy.hasChildren(object.org, object)) return;
-  const given = engine.actionsOf(role).filter((action) => action !== TRANSFER || role === TRANSFER);
+  // `owner` does not pass `transfer` on. But a deny of it must keep an admin from a type's folders too.
+  const countsTransfer = role === TRANSFER || !holdsAt(context, object, role, context.clock());
+  const given = engine.actionsOf(role).filter((action) => action !== TRANSFER || countsTransfer);
   if (!isKeptOut(engine, userOf(context), object, [...given, READ, 'share'])) return;
   throw new Problem(
     'forbidden',

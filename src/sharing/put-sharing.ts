@@ -152,6 +152,13 @@ export async function putSharing(
   )
     await requireInheritedItemsViewable(context, object, expires_at);
 
+  for (const share of gives(engine, role, READ) ? [] : sharesOn(engine, object)) {
+    if (!subjects.has(share.subject) || !gives(engine, share.action, READ)) continue;
+    warnings.push(
+      `${role} replaces the ${share.action} of ${share.subject}, and does not include read.`,
+    );
+  }
+
   const isNoHigher = ({ action }: Share) =>
     engine.actionsOf(action).every((each) => gives(engine, role, each));
   const staying = withdrawShares(context, object, subjects, isNoHigher);

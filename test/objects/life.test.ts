@@ -160,6 +160,7 @@ describeEachStore((newLocation) => {
       409,
       'source "git" holds the rule g3, doc, salaries',
     );
+    await refused(() => server.as('fay').delete(pathOf('doc:salaries')), 409, 'source "git"');
   });
 
   test('a move can be reverted, unless the old folder has since been deleted', async () => {

@@ -24,9 +24,10 @@ describeEachStore((newLocation) => {
     );
     await server.add('p, user:fay, acme, folder, finance, export, allow');
     await ok(share('fay', 'doc:salaries', 'user:cy', 'can_view'));
-    expect((await ok(share('fay', 'doc:salaries', 'user:cy', 'export'))).data).toMatchObject([
-      { role: 'export' },
-    ]);
+    expect(await ok(share('fay', 'doc:salaries', 'user:cy', 'export'))).toMatchObject({
+      data: [{ role: 'export' }],
+      warnings: ['export replaces the can_view of user:cy, and does not include read.'],
+    });
     expect([
       await server.allows('cy', 'export', 'doc:salaries'),
       await server.allows('cy', 'read', 'doc:salaries'),
@@ -142,17 +143,17 @@ describeEachStore((newLocation) => {
 
   test('an admin names an owner for an object that has none, unless a deny keeps them from it', async () => {
     const name = (user) => () => share(user, 'folder:finance', 'user:ben', 'owner');
-    await refused(name('ana'), 403, 'needs read');
+    await refused(name('ana'), 403, 'it has one');
     await ok(server.as('ana').delete('members/fay'));
     await server.add('p, user:dan, acme, org, acme, manage_members, allow');
     await refused(name('dan'), 403, 'needs read');
     await refused(() => share('ana', 'folder:finance', 'user:ben', 'can_view'), 403, 'needs read');
     for (const deny of [
-      'p, user:ana, acme, folder, *, transfer, deny',
+      'p, user:ana, acme, folder, *, transfer, deny', 'p, user:ana, acme, doc, *, transfer, deny',
       'p, user:ana, acme, doc, salaries, read, deny',
     ]) {
       await server.add(deny);
-      await refused(name('ana'), 403, /needs read|A deny keeps you/);
+      await refused(name('ana'), 403, /deny keeps you/);
       await server.remove(deny);
     }
     await ok(name('ana')());

@@ -10,7 +10,7 @@ import { BothSides } from './both-sides';
 import { Budget, LOOK_UP } from './budget';
 import { Forest, type Shape, type TreeNode } from './forest';
 import { Person } from './person';
-import { Regions, type Region } from './regions';
+import { Regions, type Batch, type Region } from './regions';
 import { subtreeLines, type Outcome } from './subtree-lines';
 
 /** Finds how one person's access shifts. People with the same groups share what they can. */
@@ -29,7 +29,14 @@ class Decider {
   }
 
   ofEntry(entry: AccessEntry): Shifts {
-    return this.once(accessKey(entry), [entry.id], entry, entry.action);
+    const { sides, org } = this.forest;
+    const ids = this.particular ? sides.idsAround(entry, org) : [];
+    return this.once(accessKey(entry), ids, entry, entry.action);
+  }
+
+  /** Of one object of a batch, which the person's own rules name. */
+  ofBatch({ shape: { type }, ids: [id] }: Batch, action: string): Shifts {
+    return this.decide({ type, id }, action);
   }
 
   ofNode(node: TreeNode, action: string): Shifts {
@@ -44,19 +51,29 @@ class Decider {
     return this.once([head?.key, action, key].join('\n'), ids, target, action);
   }
 
+  /** Whether an object passes on an action differently after the change. If not, its contents need no look. */
+  passesOnDifferently(node: TreeNode, action: string): boolean {
+    const { sides, budget } = this.forest;
+    const { user, org } = this.person;
+    const inside = { user, org, action, type: ANY, parent: node };
+    budget.spend(2);
+    return sides.before.check(inside, this.at).reason !== sides.after.check(inside, this.at).reason;
+  }
+
   /** `ids` are those by which a rule of the person's own could make them differ from the others. */
   private once(key: string, ids: readonly string[], target: Target, action: string): Shifts {
     const { shared, particular } = this;
-    const decide = (): Shifts => {
-      const { user, org } = this.person;
-      const { type, id, parent, insideTypes } = target;
-      const ask = (owner: string | undefined): Shift =>
-        this.shiftOf({ user, org, action, type, id, owner, parent, insideTypes });
-      const plain = ask(undefined);
-      return [plain, this.mayOwn ? ask(user) : plain];
-    };
+    const decide = (): Shifts => this.decide(target, action);
     const isCommon = shared && particular && !ids.some((id) => particular.has(id));
     return isCommon ? getOrInsert(shared, key, decide) : decide();
+  }
+
+  private decide({ type, id, parent, insideTypes }: Target, action: string): Shifts {
+    const { user, org } = this.person;
+    const ask = (owner: string | undefined): Shift =>
+      this.shiftOf({ user, org, action, type, id, owner, parent, insideTypes });
+    const plain = ask(undefined);
+    return [plain, this.mayOwn ? ask(user) : plain];
   }
 
   private shiftOf(question: Question): Shift {
@@ -68,7 +85,7 @@ class Decider {
   }
 }
 
-/** The lines for entries whose types neither have parents nor are any. */
+/** The lines for entries that change nothing inside them. */
 async function flatLines(entries: readonly AccessEntry[], decider: Decider): Promise<Line[]> {
   const shifted: [AccessEntry, Shifts][] = [];
   await inSlices(entries, (entry) => shifted.push([entry, decider.ofEntry(entry)]));
@@ -97,30 +114,48 @@ async function treeLines(
   entries: readonly AccessEntry[],
   decider: Decider,
   forest: Forest,
-  cut: (objects: readonly ObjectRef[], key: string) => Promise<Region[]>,
+  cut: (objects: readonly ObjectRef[]) => Promise<Region[]>,
 ): Promise<Line[]> {
   const lines: Line[][] = [];
   // The actions of one bundle have the same objects, and so the same regions.
   const known = new Map<string, Region[]>();
   for (const [action, objects] of groupBy(entries, (entry) => entry.action)) {
     const named = new Set(objects.map(objectKey));
+    const wide = objects.filter(({ id }) => id === ANY);
+    // Where nothing inside can change, there is no need to cut it up. That is usual for an owner.
+    let reachesInside = wide.length > 0;
+    await inSlices(objects, (object) => {
+      reachesInside ||=
+        forest.hasChildren(object) && decider.passesOnDifferently(forest.nodeOf(object), action);
+    });
+    if (!reachesInside) {
+      lines.push(await flatLines(objects, decider));
+      continue;
+    }
+
     const key = [...named].join(SEPARATOR);
-    const regions = known.get(key) ?? (await cut(objects, key));
+    const regions = known.get(key) ?? (await cut(objects));
     known.set(key, regions);
 
     const outcomes = new Map<Region, Outcome>();
     await inSlices(regions, (region) => {
-      const { head, counts } = region;
+      const { head, counts, batches } = region;
       forest.budget.spend(LOOK_UP * (1 + counts.size));
       outcomes.set(region, {
         head: head && decider.ofNode(head, action),
         isNamed: head !== undefined && named.has(head.key),
-        groups: [...counts].flatMap(([shape, count]) =>
-          count > 0 ? { shape, count, shifts: decider.ofShape(head, shape, action) } : [],
-        ),
+        groups: [
+          ...[...counts].flatMap(([shape, count]) =>
+            count > 0 ? { shape, count, shifts: decider.ofShape(head, shape, action) } : [],
+          ),
+          ...Array.from(batches.values(), (batch) => ({
+            ...batch,
+            count: batch.ids.length,
+            shifts: decider.ofBatch(batch, action),
+          })),
+        ],
       });
     });
-    const wide = objects.filter(({ id }) => id === ANY);
     const wildcards = new Map(wide.map((entry) => [entry.type, decider.ofEntry(entry)]));
     lines.push(await subtreeLines(forest, { action, outcomes, wildcards }));
   }
@@ -174,8 +209,7 @@ export async function visitAccessChanges(
             (treeTypes.has(entry.type) ? inTrees : flat).push(entry);
           },
         );
-        const cut = (objects: readonly ObjectRef[], key: string) =>
-          regions.of(person, objects, key);
+        const cut = (objects: readonly ObjectRef[]) => regions.of(person, objects);
         for (const lines of [
           await flatLines(flat, decider),
           await treeLines(inTrees, decider, forest, cut),

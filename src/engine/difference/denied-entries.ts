@@ -29,9 +29,13 @@ export class DeniedEntries {
     this.byKey = groupBy(this.all, objectKey);
   }
 
+  get areNone(): boolean {
+    return this.all.length === 0;
+  }
+
   /** Entries that lie within both the given one and a deny. Whatever else does is within one of these. */
   *overlaps(entry: AccessEntry): Generator<AccessEntry> {
-    if (this.all.length === 0) return;
+    if (this.areNone) return;
     const near =
       entry.id === ANY ? this.all : [entry.id, ANY].flatMap((id) => this.byId.get(id) ?? []);
     for (const denied of near) {
@@ -45,8 +49,7 @@ export class DeniedEntries {
 
   /** The part of `overlaps` that is due to one object being inside another. */
   *overlapsThroughParents(entry: AccessEntry): Generator<AccessEntry> {
-    if (this.all.length === 0 || isEverything(entry) || this.sides.typesIn(this.org).all.size === 0)
-      return;
+    if (this.areNone || isEverything(entry) || this.sides.typesIn(this.org).all.size === 0) return;
     for (const search of [this.underDenies(entry), this.deniedInside(entry)]) {
       for (const [{ type, id }, denied] of search) {
         const action = narrower(entry.action, denied.action);

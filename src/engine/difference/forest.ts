@@ -14,6 +14,8 @@ export interface Shape {
   type: string;
   /** Outermost first, as far up as the links are regular. */
   above: readonly string[];
+  /** By type, the shapes of the children of such an object, as far as any have been met. */
+  below: Map<string, Shape>;
 }
 
 export interface TreeNode extends ObjectRef {
@@ -94,6 +96,14 @@ export class Forest {
     return this.hierarchy.hasChildren(this.org, object);
   }
 
+  /** The one parent of a regular object that holds nothing. It saves making a node for such an object. */
+  parentOfLeaf(object: ObjectRef): TreeNode | undefined {
+    const [link, another] = this.hierarchy.linksOf(this.org, object);
+    if (!link || another || this.moved.has(objectKey(object)) || this.hasChildren(object))
+      return undefined;
+    return this.nodeOf(parentIn(link));
+  }
+
   /** The objects that have a parent or are one, among those that some rules name. */
   nodesNamedBy(rules: readonly ObjectRef[]): TreeNode[] {
     this.budget.spend(rules.length * LOOK_UP);
@@ -170,10 +180,13 @@ export class Forest {
     return ++this.steps % STEPS_PER_PAUSE === 0;
   }
 
-  private shapeOf(type: string, parent: TreeNode | undefined): Shape {
-    const above = parent ? [...new Set([...parent.shape.above, parent.type])] : [];
-    const key = [...above, type].join(SEPARATOR);
-    return getOrInsert(this.shapes, key, () => ({ key, type, above }));
+  shapeOf(type: string, parent: TreeNode | undefined): Shape {
+    const make = (): Shape => {
+      const above = parent ? [...new Set([...parent.shape.above, parent.type])] : [];
+      const key = [...above, type].join(SEPARATOR);
+      return getOrInsert(this.shapes, key, () => ({ key, type, above, below: new Map() }));
+    };
+    return parent ? getOrInsert(parent.shape.below, type, make) : make();
   }
 }
 

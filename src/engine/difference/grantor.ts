@@ -90,6 +90,7 @@ export class Grantor {
 
   /** Where parents bring an entry under a deny that keeps them from its action, or from reading. */
   keptOutIn(entry: AccessEntry): AccessEntry[] {
+    if (this.denies.areNone) return [];
     const { action } = entry;
     return [...new Set([action, READ])].flatMap((each) =>
       Array.from(this.denies.overlapsThroughParents({ ...entry, action: each }), (gap) =>

@@ -10,7 +10,7 @@ import { ANY, endOf, type Permission, type Sourced } from '../../policy/rule';
 import { nameIn, STANDING } from '../../policy/subject';
 import { covers, coversObject, isPublic, passesOn, TRANSFER, withinOf } from '../decision';
 import type { Engine, Target, Timeline } from '../engine';
-import { isNever, union, without, type Period } from '../period';
+import { between, intersection, isNever, union, without, type Period } from '../period';
 import { BothSides } from './both-sides';
 
 /** It makes new objects, and gives nothing on those that exist. */
@@ -105,8 +105,9 @@ export class Move {
     const pause = pacer();
     for (const object of this.movedObjects()) {
       const owns = timelines[0].forecast({ ...object, ignorePublicGrants: true }, TRANSFER).allowed;
-      const action = actions.find(
-        (each) => !isNever(without(gained(timelines, object, each), owns)),
+      const otherwise = without(between(this.now, Infinity), owns);
+      const action = (isNever(otherwise) ? [] : actions).find(
+        (each) => !isNever(intersection(gained(timelines, object, each), otherwise)),
       );
       if (action !== undefined) return { object, action };
       await pause();

@@ -12,7 +12,8 @@ export interface Outcome {
   head: Shifts | undefined;
   /** Whether the change's rules name the head, which then has a line even beside a wildcard's. */
   isNamed: boolean;
-  groups: { shape: Shape; count: number; shifts: Shifts }[];
+  /** `ids` is for a batch: objects that rules name, and that can so be listed as exceptions. */
+  groups: { shape: Shape; count: number; shifts: Shifts; ids?: readonly string[] }[];
 }
 
 export interface TreeShifts {
@@ -25,7 +26,8 @@ export interface TreeShifts {
 /** A line while it is being made. */
 class OpenLine {
   readonly counts = new Map<string, number>();
-  readonly leftOut = new Set<TreeNode>();
+  /** By `objectKey`. */
+  readonly leftOut = new Set<string>();
   readonly except: string[] = [];
   /** By `objectKey`. */
   readonly notIn = new Set<string>();
@@ -44,7 +46,7 @@ class OpenLine {
     if (types.length === 0) return undefined;
     types.sort((a, b) => b.count - a.count || compareText(a.type, b.type));
     const total = types.reduce((sum, { count }) => sum + count, 0);
-    const except = sortedObjects(Array.from(this.leftOut, ({ key }) => key));
+    const except = sortedObjects(this.leftOut);
     return { total, types, ...(except.length > 0 && { except }) };
   }
 }
@@ -122,13 +124,25 @@ class LineMaker {
   }
 
   private countUnderWildcards(outcome: Outcome): void {
+    const typeAbove = ({ above }: Shape): string =>
+      above.find((each) => this.wildcards.has(each)) ?? above[0] ?? ANY;
     for (const { shape, count } of this.groupsToCount(undefined, outcome)) {
-      const [outermost = ANY] = shape.above;
-      const type = shape.above.find((each) => this.wildcards.has(each)) ?? outermost;
+      const type = typeAbove(shape);
       getOrInsert(this.wildcards, type, () => new OpenLine({ type, id: ANY }, true)).count(
         shape.type,
         count,
       );
+    }
+    this.leaveOutBatches(outcome, (shape) => this.wildcards.get(typeAbove(shape)));
+  }
+
+  private leaveOutBatches(
+    { groups }: Outcome,
+    lineFor: (shape: Shape) => OpenLine | undefined,
+  ): void {
+    for (const { shape, shifts, ids = [] } of groups) {
+      const line = this.isListed(shifts) ? undefined : lineFor(shape);
+      if (line) for (const id of ids) line.leftOut.add(objectKey({ type: shape.type, id }));
     }
   }
 
@@ -148,13 +162,14 @@ class LineMaker {
     if (line) {
       if (isListed && !isImplied) line.count(head.type, 1);
     } else {
-      for (const each of above) each.leftOut.add(head);
+      for (const each of above) each.leftOut.add(head.key);
       if ((isListed && !isImplied) || groups.length > 0) {
         line = new OpenLine(head, !isListed);
         this.ofHeads.push(line);
       }
     }
     for (const { shape, count } of groups) line?.count(shape.type, count);
+    this.leaveOutBatches(outcome, () => line);
     this.ofRegion.set(region, line);
     return line;
   }
@@ -178,10 +193,9 @@ class LineMaker {
     const isEvery = object.id === ANY && !onlyInside;
     const isOutermost = (key: string): boolean => {
       const folder = objectOfKey(key);
-      return (
-        folder.id === ANY ||
-        !this.forest.within(this.forest.nodeOf(folder)).some((each) => notIn.has(each))
-      );
+      if (folder.id === ANY) return true;
+      const wider = [everyKey(folder.type), ...this.forest.within(this.forest.nodeOf(folder))];
+      return !wider.some((each) => notIn.has(each));
     };
     const access: Line[1] = {
       type: object.type,
