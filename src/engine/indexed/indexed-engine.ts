@@ -3,7 +3,7 @@ import { LIMITS } from '../../core/limits';
 import { INHERITED } from '../../policy/containers';
 import { ANY, type Permission, type Sourced } from '../../policy/rule';
 import { BaseEngine } from '../base-engine';
-import { decideEach, DENIED, GRANTED, NO_RULE, READ, requestOf } from '../decision';
+import { coversObject, decideEach, DENIED, GRANTED, NO_RULE, READ, requestOf } from '../decision';
 import type { Decision, Lists, Match, Question } from '../engine';
 import type { Counters } from '../memory/rule-memory';
 import { rowOf } from '../rule-enforcer';
@@ -130,11 +130,13 @@ export class IndexedEngine extends BaseEngine {
       also.push(grant.subject);
     }
 
+    // Only the ancestors that these rules cover can matter, and naming each one takes time.
+    const covered = ancestors.filter((each) => rules.some((rule) => coversObject(rule, each)));
     const rows = rules.map(rowOf);
     this.roles.g.names = principal.groups;
     this.roles.g2.names = this.bundles.expand(action).namedBy;
     const [allowed, row] = this.ruleEnforcer.enforceOn(
-      requestOf(question, action, also, ancestors),
+      requestOf(question, action, also, covered),
       rows,
       this.roles,
     );

@@ -143,9 +143,9 @@ export class Hierarchy {
     id: string,
     visit: (link: Sourced<Parent>) => void,
   ): void {
-    this.index.byChild.visit([[org], [type], [id]], (entry, matched) => {
+    this.index.byChild.visitUnder(org, type, id, (entry, isExact) => {
       const { rule } = entry;
-      const fits = matched >= 3 || (rule.id === id && rule.type === type && rule.org === org);
+      const fits = isExact || (rule.id === id && rule.type === type && rule.org === org);
       const link = fits && ruleOn(this.view.side(), entry);
       if (link) visit(link);
     });

@@ -39,16 +39,24 @@ export class NamePool {
     return Object.freeze(partner === undefined ? copy : { ...copy, partner: this.shared(partner) });
   }
 
-  /** Ids would flood the pool. A child's seldom repeats, and a parent's is taken from a sibling. */
+  /**
+   * Ids would flood the pool, so each is taken from another link that names the same object. Looking a
+   * folder up by the very string that it is filed under is also quicker than by an equal one.
+   */
   private copyParent(rule: Parent, source: string): Sourced {
     const { org, type, parent_type, parent_id } = rule;
-    const sibling = this.parents.byParent.anyOne([org, parent_type, undefined, parent_id]);
+    const { byChild, byParent } = this.parents;
+    const asParent = (of: string, id: string) =>
+      byParent.anyOne([org, of, undefined, id])?.rule.parent_id;
     return Object.freeze({
       kind: 'parent',
       type: this.shared(type),
-      id: ownCopy(rule.id),
+      id: asParent(type, rule.id) ?? ownCopy(rule.id),
       parent_type: this.shared(parent_type),
-      parent_id: sibling?.rule.parent_id ?? ownCopy(parent_id),
+      parent_id:
+        asParent(parent_type, parent_id) ??
+        byChild.anyOne([org, parent_type, parent_id])?.rule.id ??
+        ownCopy(parent_id),
       org: this.shared(org),
       source,
     });

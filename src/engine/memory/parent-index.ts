@@ -33,14 +33,18 @@ export class ParentIndex {
     const parentHeight = this.heightOf(org, parent);
 
     if (change === 'remove') this.byChild.remove(link);
-    const [other, another] = this.linksOf(org, rule);
+    const [other, another] = this.byChild.has([org, rule.type, rule.id])
+      ? this.linksOf(org, rule)
+      : [];
     if (other) this.multiple[change](link);
     if (other && !another) this.multiple[change](other);
     if (change === 'add') this.byChild.add(link);
     this.byParent[change](link);
 
     this.countChild(org, parent, height, change === 'add' ? 1 : -1);
-    this.passHeightUp(org, parent, parentHeight);
+    // One more child of no height leaves a parent's height as it is. That is most links.
+    if (change === 'remove' || height > 0 || parentHeight === 0)
+      this.passHeightUp(org, parent, parentHeight);
   }
 
   hasChildren(org: string, { type, id }: ObjectRef): boolean {
@@ -54,7 +58,6 @@ export class ParentIndex {
   }
 
   private *linksOf(org: string, { type, id }: ObjectRef): Generator<Link> {
-    if (!this.byChild.has([org, type, id])) return;
     for (const leaf of this.byChild.leaves([org, type, id])) {
       yield* leaf.filter(({ rule }) => rule.id === id && rule.type === type && rule.org === org);
     }

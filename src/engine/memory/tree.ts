@@ -89,6 +89,24 @@ export class Tree<Item extends object> {
     visit(this.root, 0, choices, visitor);
   }
 
+  /** As `visit`, with one choice for each of three keys. A decision calls it for every ancestor. */
+  visitUnder(
+    first: string,
+    second: string,
+    third: string,
+    visitor: (item: Item, isExact: boolean) => void,
+  ): void {
+    let node: Node<Item> | undefined = this.root;
+    if (isBranch<Item>(node)) node = node.get(first);
+    if (isBranch<Item>(node)) node = node.get(second);
+    const isExact = isBranch<Item>(node);
+    if (isBranch<Item>(node)) node = node.get(third);
+    if (!node) return;
+    if (isBranch<Item>(node) || isLeaf<Item>(node))
+      visit<Item>(node, 0, [], (item) => visitor(item, isExact));
+    else visitor(node, isExact);
+  }
+
   /** The leaves that a pattern leads to, in no order. The tree may change meanwhile. */
   *leaves(pattern: Pattern): Generator<Leaf<Item>> {
     const path: Iterator<Node<Item> | undefined>[] = [[this.root].values()];
@@ -137,17 +155,23 @@ export class Tree<Item extends object> {
       return itemsOf<Item>(node).find((item) => this.fits(item, pattern, depth));
     if (depth >= pattern.length) return node;
     const key = pattern[depth];
-    for (const child of key === undefined ? node.values() : [node.get(key)]) {
-      const found = child && this.firstFit(child, depth + 1, pattern);
+    if (key !== undefined) {
+      const child = node.get(key);
+      return child && this.firstFit(child, depth + 1, pattern);
+    }
+    for (const child of node.values()) {
+      const found = this.firstFit(child, depth + 1, pattern);
       if (found) return found;
     }
     return undefined;
   }
 
   private fits(item: Item, pattern: Pattern, fromDepth: number): boolean {
-    return pattern.every(
-      (key, depth) => depth < fromDepth || key === undefined || key === this.keyOf(item, depth),
-    );
+    for (let depth = fromDepth; depth < pattern.length; depth++) {
+      const key = pattern[depth];
+      if (key !== undefined && key !== this.keyOf(item, depth)) return false;
+    }
+    return true;
   }
 
   private withItem(node: Node<Item>, depth: number, item: Item): Node<Item> {
