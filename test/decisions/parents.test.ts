@@ -122,6 +122,11 @@ test("a user's own key learns no id by way of a folder", async () => {
   expect(JSON.stringify(explained)).not.toMatch(/finance|payroll/);
 
   await server.add('p, user:ben, acme, folder, finance, read, deny');
-  const unread = await ok(ben.post('/v1/check', { ...updating, action: 'read', id: 'salaries', explain: true }));
-  expect(unread.rules.map(({ rule }) => [rule.effect, rule.id])).toEqual([['deny', '*'], ['allow', 'salaries']]);
+  const unread = await ok(
+    ben.post('/v1/check', { ...updating, action: 'read', id: 'salaries', explain: true }),
+  );
+  expect(unread.rules.map(({ rule }) => [rule.effect, rule.id])).toEqual([
+    ['deny', '*'],
+    ['allow', 'salaries'],
+  ]);
 });

@@ -183,18 +183,28 @@ describe('in a company of 3,000 documents', () => {
 
   test('the documents that someone owns are decided together', async () => {
     const owned = times(2_990, (n) => `p user:${n < 3 ? 'ben' : 'fay'} acme doc d${n} owner allow`);
-    const policy = await policyOf([...company, ...owned, 'p user:fay acme folder sales can_view allow']);
+    const policy = await policyOf([
+      ...company,
+      ...owned,
+      'p user:fay acme folder sales can_view allow',
+    ]);
     const checks = jest.spyOn(policy.engine, 'check');
     const { lines } = await planOf(policy, move);
     expect(lines.find(({ user }) => user === 'ben')).toEqual(
-      line('gained', 'ben', { ...payroll, ...inside(2_997, 4, { except: times(3, (n) => ({ type: 'doc', id: `d${n}` })) }) }),
+      line('gained', 'ben', {
+        ...payroll,
+        ...inside(2_997, 4, { except: times(3, (n) => ({ type: 'doc', id: `d${n}` })) }),
+      }),
     );
     expect(lines.find(({ user }) => user === 'fay').inside.total).toBe(17);
     expect(checks.mock.calls.length).toBeLessThan(30);
   });
 
   test('a move costs nothing for someone whose access it leaves as it is', async () => {
-    const policy = await policyOf([...company.slice(0, 3_005), ...['payroll', 'sales'].map((id) => `p user:fay acme folder ${id} owner allow`)]);
+    const policy = await policyOf([
+      ...company.slice(0, 3_005),
+      ...['payroll', 'sales'].map((id) => `p user:fay acme folder ${id} owner allow`),
+    ]);
     expect((await planOf(policy, move, 100)).lines).toEqual([]);
   });
 

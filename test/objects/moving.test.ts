@@ -76,8 +76,13 @@ describeEachStore((newLocation) => {
     await ok(share('fay', 'folder:payroll', 'user:ben', 'full_access'));
     await ok(create('ben', 'folder:den'));
     await ok(move('ben', 'doc:salaries', 'folder:den'));
-    const takeBack = (user) => () => move(user, 'doc:salaries', 'folder:payroll', { take_back: true });
-    await refused(() => move('fay', 'doc:salaries', 'folder:payroll'), 403, 'or take_back from its owner');
+    const takeBack = (user) => () =>
+      move(user, 'doc:salaries', 'folder:payroll', { take_back: true });
+    await refused(
+      () => move('fay', 'doc:salaries', 'folder:payroll'),
+      403,
+      'or take_back from its owner',
+    );
     await refused(takeBack('ben'), 403, 'only for its owner');
     await server.add('p, user:cy, acme, folder, den, read, deny');
     await refused(takeBack('fay'), 403, 'would lift a deny');
@@ -86,7 +91,10 @@ describeEachStore((newLocation) => {
   });
 
   test('it replaces all of several parents', async () => {
-    await server.add('g3, doc, salaries, folder, other, acme', 'g3, doc, salaries, folder, public, acme');
+    await server.add(
+      'g3, doc, salaries, folder, other, acme',
+      'g3, doc, salaries, folder, public, acme',
+    );
     await refused(toPublic('fay', 'doc:salaries'), 403, 'update on the parent that it leaves');
     await server.add('p, user:fay, acme, folder, other, can_edit, allow');
     expect((await ok(move('fay', 'doc:salaries', null))).parents).toEqual([]);

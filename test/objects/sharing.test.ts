@@ -149,7 +149,8 @@ describeEachStore((newLocation) => {
     await refused(name('dan'), 403, 'needs read');
     await refused(() => share('ana', 'folder:finance', 'user:ben', 'can_view'), 403, 'needs read');
     for (const deny of [
-      'p, user:ana, acme, folder, *, transfer, deny', 'p, user:ana, acme, doc, *, transfer, deny',
+      'p, user:ana, acme, folder, *, transfer, deny',
+      'p, user:ana, acme, doc, *, transfer, deny',
       'p, user:ana, acme, doc, salaries, read, deny',
     ]) {
       await server.add(deny);
