@@ -60,7 +60,7 @@ describeWithMongo('the MongoDB store', () => {
     );
     for (const id of AWKWARD) {
       const mayRead = (user: string) =>
-        enforcer.enforceSync(user, 'acme', 'metric', encodeValue(id), 'read', '', []);
+        enforcer.enforceSync(user, 'acme', 'metric', encodeValue(id), 'read', '', [], []);
       expect([mayRead('user:ana'), mayRead('user:bo')]).toEqual([true, false]);
     }
   });
