@@ -95,7 +95,11 @@ describeEachStore((newLocation) => {
       'g3, doc, salaries, folder, other, acme',
       'g3, doc, salaries, folder, public, acme',
     );
-    await refused(toPublic('fay', 'doc:salaries'), 403, 'update on the parent that it leaves');
+    await refused(
+      () => move('fay', 'doc:salaries', null),
+      403,
+      'update on the parent that it leaves',
+    );
     await server.add('p, user:fay, acme, folder, other, can_edit, allow');
     expect((await ok(move('fay', 'doc:salaries', null))).parents).toEqual([]);
   });
@@ -182,7 +186,8 @@ describeEachStore((newLocation) => {
       ['cy', 'cy', 'dee'].map((user) => openSocket(server.url, signedIn(user))),
     );
     await all.call('assets.subscribe', { org: 'acme' });
-    await stranger.call('assets.subscribe', { org: 'acme' });
+    await makePartners();
+    expect((await stranger.call('assets.subscribe', { org: 'acme' })).event).toBe('result');
     await one.call('assets.subscribe', { org: 'acme', asset_type: 'dashboard', id: 'd' });
     const seen = async () => {
       const { data, total } = await ok(cy.get('metrics?include_total=true'));

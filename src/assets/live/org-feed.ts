@@ -42,7 +42,7 @@ function wasKnown(context: ReadContext, rule: Rule, asset: AssetAddress): boolea
   );
 }
 
-/** Someone with no tie to the org is not told when its folders change. */
+/** A partner's member who has been given nothing is not told when the org's folders change. */
 function mayInherit(context: ReadContext, org: string): boolean {
   return (
     isMember(context, org) ||
