@@ -1,6 +1,6 @@
+import { inRanges } from '../core/ip-ranges';
 import type { CachedDocuments } from '../ledger/cached-documents';
 import { SETTINGS, type Settings } from '../tenancy/documents';
-import { inRanges } from './addresses';
 import type { Caller } from './caller';
 
 /** Checks callers' addresses against each org's IP allowlist. */

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { AdminKey } from '../app/admin-key';
-import { rangeError } from '../auth/addresses';
+import { rangeError } from '../core/ip-ranges';
 import { isSecureUrl } from '../core/urls';
 
 export interface Setting {

@@ -15,3 +15,7 @@ export function groupBy<Key, Item>(
   for (const item of items) getOrInsert(groups, keyOf(item), () => []).push(item);
   return groups;
 }
+
+export function sameItems<Item>(a: readonly Item[], b: readonly Item[]): boolean {
+  return a === b || (a.length === b.length && a.every((item, index) => item === b[index]));
+}

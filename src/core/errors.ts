@@ -11,6 +11,7 @@ export const ERRORS = {
   precondition_failed: [412, 'Precondition failed'],
   too_large: [413, 'Past a limit'],
   query_failed: [422, "The metric's statement failed"],
+  untranslatable_condition: [422, 'A condition cannot become a filter'],
   rate_limited: [429, 'Too many requests'],
   internal: [500, 'Internal error'],
   not_supported: [501, 'Not supported'],

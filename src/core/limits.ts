@@ -5,6 +5,12 @@ export const LIMITS = {
   nameLength: 256,
   chainLinks: 10,
   parentLinks: 32,
+  conditionLength: 1_000,
+  conditionBrackets: 24,
+  /** A step is about a tenth of a microsecond. See `policy/conditions/meter.ts`. */
+  stepsPerCondition: 300_000,
+  stepsPerRequest: 10_000_000,
+  attributeBytes: 16 * 1024,
   checksPerBatch: 10_000,
   rulesPerChange: 100_000,
   decisionsPerComparison: 4_000_000,

@@ -3,12 +3,14 @@ import { invalidField, Problem } from '../core/errors';
 import { isObject, type JsonObject } from '../core/json-object';
 import { LIMITS } from '../core/limits';
 import { listOf } from '../core/list-of';
-import { isPlainParent } from '../engine/question';
+import { areGroupNames, isPlainParent } from '../engine/question';
+import { StepBudget } from '../engine/step-budget';
 import { instant } from '../operation/operation';
 import { RevisionView } from '../operation/revision';
+import { areAttributes, type Attributes } from '../policy/conditions/attributes';
 import { exactNameError } from '../policy/names';
 import type { ObjectRef } from '../policy/object';
-import { decide } from './decide';
+import { decide, requireServiceFields } from './decide';
 import { CheckInput, DecisionView } from './decision-view';
 
 const DEFAULTS = ['user', 'org', 'action', 'type'] as const;
@@ -16,6 +18,9 @@ const FIELDS = [...DEFAULTS, 'id', 'owner'] as const;
 
 type Names<Fields extends readonly string[]> = { [Field in Fields[number]]?: string } & {
   parent?: ObjectRef;
+  attributes?: Attributes;
+  teams?: string[];
+  roles?: string[];
 };
 type PlainBatch = Names<typeof DEFAULTS> & { checks: Names<typeof FIELDS>[] };
 
@@ -24,6 +29,8 @@ function holdsOnlyNames(value: unknown, fields: readonly string[]): boolean {
   for (const field in value) {
     const name = value[field];
     if (field === 'parent' && isPlainParent(name)) continue;
+    if (field === 'attributes' && areAttributes(name)) continue;
+    if ((field === 'teams' || field === 'roles') && areGroupNames(name)) continue;
     if (typeof name !== 'string' || !fields.includes(field)) return false;
     if (exactNameError(name) !== undefined) return false;
   }
@@ -47,6 +54,14 @@ function missing(index: number, field: string): never {
   throw invalidField(`checks.${index}.${field}`, 'is missing, and the batch gives no default');
 }
 
+/** Each of a check's `user`, `resource` and `context` replaces the batch's. */
+function withDefaults(
+  own: Attributes | undefined,
+  defaults: Attributes | undefined,
+): Attributes | undefined {
+  return own && defaults ? { ...defaults, ...own } : (own ?? defaults);
+}
+
 export const checkBatch = instant({
   name: 'check.batch',
   route: 'POST /v1/check/batch',
@@ -60,6 +75,9 @@ export const checkBatch = instant({
     action: true,
     type: true,
     parent: true,
+    attributes: true,
+    teams: true,
+    roles: true,
   }).extend({
     checks: listOf(PartialQuestion, LIMITS.checksPerBatch),
   }),
@@ -67,6 +85,8 @@ export const checkBatch = instant({
   plainInput: plainBatch,
   run(context, batch) {
     const at = context.clock();
+    requireServiceFields(context, batch);
+    const budget = new StepBudget();
     const questions = batch.checks.map((check, index) => ({
       user: check.user ?? batch.user,
       org: check.org ?? batch.org ?? missing(index, 'org'),
@@ -75,6 +95,10 @@ export const checkBatch = instant({
       id: check.id,
       owner: check.owner,
       parent: check.parent ?? batch.parent,
+      attributes: withDefaults(check.attributes, batch.attributes),
+      teams: check.teams ?? batch.teams,
+      roles: check.roles ?? batch.roles,
+      budget,
       explain: check.explain,
     }));
     let matches = 0;

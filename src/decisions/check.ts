@@ -13,7 +13,12 @@ export const check = instant({
   output: DecisionView.extend({ revision: RevisionView }),
   plainInput: plainQuestion,
   run(context, input) {
-    const { allowed, reason, rules } = decide(context, input, input.explain, context.clock());
-    return { allowed, reason, rules, revision: String(context.revision) };
+    const { allowed, reason, missing, rules } = decide(
+      context,
+      input,
+      input.explain,
+      context.clock(),
+    );
+    return { allowed, reason, missing, rules, revision: String(context.revision) };
   },
 });

@@ -4,23 +4,34 @@ import { READ } from '../engine/decision';
 import type { Match, Question } from '../engine/engine';
 import { Visibility } from '../engine/visibility';
 import { confine } from '../operation/confine';
-import { guard, type Context } from '../operation/context';
+import { type Context, guard } from '../operation/context';
 import type { DecisionView } from './decision-view';
 
 export type Answer = z.output<typeof DecisionView>;
+
+/** With these a user could claim to be anyone's colleague, or probe what they may not see. */
+const SERVICE_FIELDS = ['parent', 'attributes', 'teams', 'roles'] as const;
+type ServiceField = (typeof SERVICE_FIELDS)[number];
+
+export function requireServiceFields(
+  context: Context,
+  question: Pick<Question, ServiceField>,
+): void {
+  for (const field of SERVICE_FIELDS) requireServiceFor(context, field, question[field]);
+}
 
 /**
  * Refuses a question that the caller may not ask. A bound key may ask only about its org. A user's
  * own key or token may ask only about that user, who is filled in if omitted.
  */
-export function authorizeQuestion<Q extends Pick<Question, 'user' | 'org' | 'parent'>>(
+export function authorizeQuestion<Q extends Pick<Question, 'user' | 'org' | ServiceField>>(
   context: Context,
   question: Q,
 ): Q {
   const { personal = false, user } = context.caller;
   guard(context, () => confine(context, question.org, personal));
   if (!personal) return question;
-  requireServiceFor(context, 'parent', question.parent);
+  requireServiceFields(context, question);
   if ((question.user ?? user) === user) return { ...question, user };
   throw new Problem('forbidden', "A user's own key or token asks only about that user.");
 }

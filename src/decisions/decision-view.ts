@@ -9,6 +9,10 @@ export const CheckInput = QuestionInput.extend({
 export const DecisionView = z.object({
   allowed: z.boolean(),
   reason: z.enum(['granted', 'denied', 'no_rule']),
+  missing: z
+    .array(z.string())
+    .optional()
+    .describe('On a refusal: the absent attributes that kept a condition from being evaluated.'),
   rules: z
     .array(MatchView)
     .optional()

@@ -2,6 +2,7 @@ import { groupBy } from '../core/collections';
 import { isContainerType } from '../policy/containers';
 import { ANY, OWN, type Permission } from '../policy/rule';
 import { nameIn, prefixOf, STANDING } from '../policy/subject';
+import { BEST_CASE, givenGroups } from './conditions';
 import { BothSides } from './difference/both-sides';
 import type { Engine, Question, Target, TypeQuestion } from './engine';
 import { requireParentFits } from './question';
@@ -55,7 +56,9 @@ export function* candidateIds(engine: Engine, question: TypeQuestion): Names {
   // A bundle needs all of its actions, so the rules for any one that `*` does not allow bound the search.
   const action = engine
     .actionsOf(question.action)
-    .find((each) => !engine.check({ ...question, action: each, id: ANY }).allowed);
+    .find(
+      (each) => !engine.check({ ...question, action: each, id: ANY, assume: BEST_CASE }).allowed,
+    );
   if (action === undefined) {
     for (const { id } of permissionsOn(engine, org, type, [undefined])) yield named(id);
     for (const { id } of engine.rules.find({ kind: 'parent', org, type })) yield id;
@@ -78,6 +81,8 @@ export function* candidateUsers(engine: Engine, question: Omit<Question, 'user'>
       subjects.add(isContainerType(prefixOf(subject)) ? STANDING.members : subject);
     yield;
   }
+  // Given teams and roles are everyone's.
+  if (subjects.size > 0 && givenGroups(question).length > 0) subjects.add(STANDING.anyone);
   const sides = new BothSides(engine, engine);
   for (const subject of subjects) {
     for (const holder of sides.holdersOf(subject, org)) yield named(nameIn(holder, 'user'));

@@ -1,13 +1,31 @@
+import type { Attributes } from '../policy/conditions/attributes';
+import type { Facts } from '../policy/conditions/bindings';
+import type { ConditionOutcome } from '../policy/conditions/condition';
 import type { Conflict } from '../policy/conflicts';
 import type { ObjectRef } from '../policy/object';
 import type { Delta, Permission, Rule, Sourced } from '../policy/rule';
+import type { AccessPath, Needs } from './access-path';
 import type { Hierarchy } from './memory/hierarchy';
 import type { Period } from './period';
+import { StepBudget } from './step-budget';
 
 export type { Conflict };
 
+/** Says whether a conditional rule counts, in place of its condition. `undefined` leaves it to the condition. */
+export type Assumption = (rule: Permission, about: Target) => boolean | undefined;
+
+/** What a service may say of one question, beside its names. */
+export interface Given {
+  attributes?: Attributes | undefined;
+  /** The caller sent attributes that could not be taken, so not even `has` can be judged. */
+  lostAttributes?: boolean | undefined;
+  /** Bare names that the user counts as holding in the org. */
+  teams?: string[] | undefined;
+  roles?: string[] | undefined;
+}
+
 /** A question whose names have been validated. */
-export interface Question {
+export interface Question extends Given {
   /** Absent for someone who is not signed in. */
   user?: string | undefined;
   org: string;
@@ -25,6 +43,9 @@ export interface Question {
   link?: boolean | undefined;
   /** Disregard what `anyone` and `link` are allowed. Their denies still count. */
   ignorePublicGrants?: boolean | undefined;
+  assume?: Assumption | undefined;
+  /** Shared by the questions of one request. By default each has its own. */
+  budget?: StepBudget | undefined;
 }
 
 /** The part of a question that is about the object. */
@@ -33,7 +54,7 @@ export type Target = Omit<Question, 'user' | 'org' | 'action'>;
 /** A question about all the objects of a type. */
 export type TypeQuestion = Pick<
   Question,
-  'user' | 'org' | 'action' | 'type' | 'ignorePublicGrants'
+  'user' | 'org' | 'action' | 'type' | 'ignorePublicGrants' | 'assume' | keyof Given
 >;
 
 /** Says that an allow or a deny covers one id of a type, which may be `*` or `@own`. */
@@ -42,11 +63,15 @@ export interface Coverage {
   id: string;
   /** The id is a parent's, and what is directly inside it is covered. */
   isParent?: true;
+  /** The rule's condition, which has not been evaluated. */
+  when?: string | undefined;
 }
 
 export interface Decision {
   readonly allowed: boolean;
   readonly reason: 'granted' | 'denied' | 'no_rule';
+  /** On a refusal: the absent attributes that kept a condition from being evaluated. */
+  readonly missing?: string[] | undefined;
 }
 
 /** Each field that is given must equal the rule's, exactly: `*` matches only `*`. */
@@ -80,6 +105,10 @@ export interface Rules {
   find<const F extends RuleFilter>(filter: F): Iterable<Found<F>>;
   /** The denies that name this very subject and org. Its allows, however many, cost nothing. */
   deniesOf(subject: string, org: string): Iterable<Sourced<Permission>>;
+  /** Whether any permission of an org, or for every org, has a condition. A draft may make it true too. */
+  mayHaveConditions(org: string): boolean;
+  /** The permissions with a condition that name this very subject and org. */
+  conditionalOf(subject: string, org: string): Iterable<Sourced<Permission>>;
   /** In a fixed order, starting after the given rule, which need not exist any more. */
   list(filter: RuleFilter, after: Rule | undefined, limit: number): Promise<Sourced[]>;
   /** The rules whose expiry is at or before the given time. */
@@ -92,19 +121,27 @@ export interface Match {
   via: string[];
   /** If the object inherits the rule: its parent, and so on up to the ancestor that the rule covers. */
   ancestors?: ObjectRef[];
+  condition?: ConditionOutcome & { counts: boolean };
 }
 
-/** How one check will be answered as rules expire, if nothing else changes. */
+/** How one check will be answered as rules expire, if nothing else changes. No condition is evaluated. */
 export interface Forecast {
+  /** When it is allowed whatever the conditions come to. */
   allowed: Period;
+  /** When a deny without a condition matches. */
   denied: Period;
-  /** Each allow that matches, and when it does, whatever is denied. */
-  allows: { rule: Sourced<Permission>; during: Period }[];
+  conditionalDenies: Needs;
+  /** Each allow that matches, as a path. */
+  allows: (AccessPath & { rule: Sourced<Permission> })[];
+  /** The same, with those that need the same conditions joined. */
+  paths: AccessPath[];
 }
 
 /** One user's access in one org, from some moment on. Not to be kept past a change of the rules. */
 export interface Timeline {
   readonly membership: Period;
+  /** Until when they stand for their own subject, each of their teams and roles, and `members`. */
+  readonly ends: ReadonlyMap<string, number>;
   /** For a plain action. */
   forecast(target: Target, action: string): Forecast;
 }
@@ -113,10 +150,16 @@ export interface Timeline {
 export interface Lists {
   /** Every subject that the user stands for, except containers, with the chain that leads to it. */
   subjectsOf(user: string | undefined, org: string): Map<string, string[]>;
-  timelineOf(user: string, org: string, from: number): Timeline;
+  /** `groups` are subjects that they count as holding for ever, beside their stored ones. */
+  timelineOf(user: string, org: string, from: number, groups?: readonly string[]): Timeline;
+  /** What a condition may read, for a question. */
+  factsOf(question: Omit<Question, 'action'>, at?: number): Facts;
   /** The permissions in force that a subject holds in an org, those for every org included. */
   heldBy(subject: string, org: string): Sourced<Permission>[];
-  /** The decision, with every permission that matches, the deciding one first. */
+  /**
+   * The decision, with every permission that matches, the deciding one first. Those that a condition
+   * keeps from counting come last.
+   */
   explain(question: Question, at?: number): Decision & { matches: Match[] };
   /**
    * All that the user's permissions in force cover of a type, directly, through parents or through

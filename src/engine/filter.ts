@@ -1,4 +1,6 @@
+import { getOrInsert } from '../core/collections';
 import { inSlices } from '../core/slices';
+import type { Facts } from '../policy/conditions/bindings';
 import { ANY, OWN } from '../policy/rule';
 import type { Coverage, Engine, Lists } from './engine';
 
@@ -17,26 +19,53 @@ export interface Filter {
   deny: Selection;
 }
 
+/** All that a user's allows, or their denies, with one condition cover. */
+export interface Clause {
+  effect: Coverage['effect'];
+  when: string;
+  selection: Selection;
+}
+
+/** A filter of the rules without a condition, and the conditional ones still to be judged. */
+export interface OpenFilter extends Filter {
+  clauses: Map<string, Clause>;
+  /** Of the same revision and moment as the rest. */
+  facts: Facts;
+}
+
 type FilterQuestion = Parameters<Lists['coverage']>[0];
 
 /** After this many tries that a change has overtaken, a filter is built without a pause. */
 const TRIES_IN_SLICES = 2;
 
-function emptyFilter(): Filter {
-  const none = (): Selection => ({
-    all: false,
-    own: false,
-    ids: new Set(),
-    anyParent: false,
-    parentIds: new Set(),
-  });
-  return { allow: none(), deny: none() };
+export function emptySelection(): Selection {
+  return { all: false, own: false, ids: new Set(), anyParent: false, parentIds: new Set() };
 }
 
-function addToFilter(filter: Filter, covered: Coverage | undefined): void {
+export function addSelection(to: Selection, from: Selection): void {
+  to.all ||= from.all;
+  to.own ||= from.own;
+  to.anyParent ||= from.anyParent;
+  for (const id of from.ids) to.ids.add(id);
+  for (const id of from.parentIds) to.parentIds.add(id);
+}
+
+function emptyFilter(engine: Engine, question: FilterQuestion): OpenFilter {
+  const facts = engine.lists.factsOf(question);
+  return { allow: emptySelection(), deny: emptySelection(), clauses: new Map(), facts };
+}
+
+function addToFilter(filter: OpenFilter, covered: Coverage | undefined): void {
   if (!covered) return;
-  const { id, isParent } = covered;
-  const selection = filter[covered.effect];
+  const { effect, when, id, isParent } = covered;
+  const selection =
+    when === undefined
+      ? filter[effect]
+      : getOrInsert(filter.clauses, effect + when, () => ({
+          effect,
+          when,
+          selection: emptySelection(),
+        })).selection;
   if (id === ANY) selection[isParent ? 'anyParent' : 'all'] = true;
   else if (id === OWN) selection.own = true;
   else selection[isParent ? 'parentIds' : 'ids'].add(id);
@@ -47,10 +76,10 @@ export function filterOf(
   engine: Engine,
   question: FilterQuestion,
   most: number,
-): Filter | undefined {
-  const filter = emptyFilter();
+): OpenFilter | undefined {
+  const filter = emptyFilter(engine, question);
   let steps = 0;
-  for (const covered of engine.lists.coverage(question)) {
+  for (const covered of engine.lists.coverage(question, filter.facts.at)) {
     if (++steps > most) return undefined;
     addToFilter(filter, covered);
   }
@@ -61,12 +90,15 @@ export function filterOf(
  * A user's filter, built with pauses so that checks go on. All of it comes from one revision, since
  * mixing one revision's allows with another's denies could let a row through.
  */
-export async function filterInSlices(engine: Engine, question: FilterQuestion): Promise<Filter> {
+export async function filterInSlices(
+  engine: Engine,
+  question: FilterQuestion,
+): Promise<OpenFilter> {
   for (let tries = 0; tries < TRIES_IN_SLICES; tries++) {
     const { version } = engine.rules;
-    const filter = emptyFilter();
+    const filter = emptyFilter(engine, question);
     function* untilOvertaken(): Generator<Coverage | undefined> {
-      for (const covered of engine.lists.coverage(question)) {
+      for (const covered of engine.lists.coverage(question, filter.facts.at)) {
         if (engine.rules.version !== version) return;
         yield covered;
       }
@@ -74,5 +106,5 @@ export async function filterInSlices(engine: Engine, question: FilterQuestion): 
     await inSlices(untilOvertaken(), (covered) => addToFilter(filter, covered));
     if (engine.rules.version === version) return filter;
   }
-  return filterOf(engine, question, Infinity) ?? emptyFilter();
+  return filterOf(engine, question, Infinity) ?? emptyFilter(engine, question);
 }

@@ -5,6 +5,7 @@
 export type Period = readonly number[];
 
 export const NEVER: Period = [];
+export const ALWAYS: Period = [-Infinity, Infinity];
 
 export function between(start: number, end: number): Period {
   return start < end ? [start, end] : NEVER;

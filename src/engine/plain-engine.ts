@@ -7,19 +7,20 @@ import { named, objectKey, ObjectRef } from '../policy/object';
 import {
   endOf,
   parentIn,
+  type Permission,
   requiredMembership,
   SEPARATOR,
-  type Permission,
   type Sourced,
 } from '../policy/rule';
 import { prefixOf, STANDING, userSubject } from '../policy/subject';
 import { BaseEngine } from './base-engine';
-import { decideEach, DENIED, GRANTED, isPublic, NO_RULE, READ, requestOf } from './decision';
+import { Evaluator, givenGroups } from './conditions';
+import { decideEach, DENIED, GRANTED, isPublic, NO_RULE, requestOf, subjectOf } from './decision';
 import type { Decision, Question } from './engine';
 import type { Counters } from './memory/rule-memory';
 import { parentRefusal } from './model';
 import { requireParentFits } from './question';
-import { rowOf, type Row } from './rule-enforcer';
+import { type Row, rowOf } from './rule-enforcer';
 
 /** Casbin's own role manager, kept from remembering each unknown org that it is asked about. */
 class OrgRoleManager extends DefaultRoleManager {
@@ -27,6 +28,23 @@ class OrgRoleManager extends DefaultRoleManager {
 
   override syncedHasLink(member: string, group: string, org = ''): boolean {
     return this.members.has(org) ? super.syncedHasLink(member, group, org) : member === group;
+  }
+}
+
+/** Answers for one user with some given groups, and leaves the rest to the stored links. */
+class WithGroups extends DefaultRoleManager {
+  constructor(
+    private readonly stored: OrgRoleManager,
+    private readonly question: Question,
+  ) {
+    super(LIMITS.chainLinks);
+  }
+
+  override syncedHasLink(member: string, group: string, org = ''): boolean {
+    const { stored, question } = this;
+    const isAsker = member === subjectOf(question.user) && org === question.org;
+    const starts = [member, ...(isAsker ? givenGroups(question) : [])];
+    return starts.some((start) => stored.syncedHasLink(start, group, org));
   }
 }
 
@@ -42,8 +60,9 @@ class LiveRules {
   /** By `placeOf` the child. */
   private readonly parents = new Map<string, ObjectRef[]>();
   readonly inherited: Permission[];
-  readonly rows: Row[];
-  readonly privateRows: Row[];
+  /** By org and member. */
+  private readonly groups = new Map<string, string[]>();
+  readonly permissions: { rule: Permission; row: Row }[];
   /** No rule expires within this span. */
   from = -Infinity;
   until = Infinity;
@@ -62,6 +81,7 @@ class LiveRules {
         permissions.push(rule);
       } else if (rule.kind === 'membership') {
         void this.g.addLink(rule.subject, rule.group, rule.org);
+        getOrInsert(this.groups, rule.org + SEPARATOR + rule.subject, () => []).push(rule.group);
         const members = this.g.members.get(rule.org) ?? new Set();
         this.g.members.set(rule.org, members.add(rule.subject));
       } else if (rule.kind === 'parent') {
@@ -78,9 +98,15 @@ class LiveRules {
       const needed = requiredMembership(rule);
       return rule.effect === 'allow' && (!needed || this.isMember(needed.user, needed.org));
     });
-    this.rows = [...denies, ...allows].map(rowOf);
-    this.privateRows = this.rows.filter(([sub = ''], i) => i < denies.length || !isPublic(sub));
+    this.permissions = [...denies, ...allows].map((rule) => ({ rule, row: rowOf(rule) }));
     this.inherited = allows.filter((rule) => isContainerType(prefixOf(rule.subject)));
+  }
+
+  teamsAndRolesOf(question: Question): string[] {
+    const groupsOf = (member: string) => this.groups.get(question.org + SEPARATOR + member) ?? [];
+    const found = new Set([...groupsOf(subjectOf(question.user)), ...givenGroups(question)]);
+    for (const member of found) for (const group of groupsOf(member)) found.add(group);
+    return [...found].sort();
   }
 
   ancestorsOf({ org, type, id = '', parent }: Question): ObjectRef[] {
@@ -117,15 +143,31 @@ export class PlainEngine extends BaseEngine {
       throw parentRefusal(id === undefined ? type : named({ type, id }), parent);
     }
     const live = this.liveAt(at);
+    const teamsAndRoles = () => live.teamsAndRolesOf(question);
+    const evaluator = new Evaluator(question, { at, teamsAndRoles });
+    return evaluator.withMissing(this.decide(evaluator, at));
+  }
+
+  private decide(evaluator: Evaluator, at: number): Decision {
+    const { question } = evaluator;
+    const live = this.liveAt(at);
     const ancestors = live.ancestorsOf(question);
-    const also = this.standings(question, at);
-    const rows = question.ignorePublicGrants ? live.privateRows : live.rows;
+    const also = this.standings(evaluator, at);
+    const roles = { g: new WithGroups(live.g, question), g2: live.g2 };
+    const permissions = live.permissions.filter(
+      ({ rule }) =>
+        !question.ignorePublicGrants || rule.effect === 'deny' || !isPublic(rule.subject),
+    );
     return decideEach(this.actionsOf(question.action, at), (action) => {
-      const [allowed, row] = this.ruleEnforcer.enforceOn(
-        requestOf(question, action, also, ancestors),
-        rows,
-        live,
-      );
+      const request = requestOf(question, action, also, ancestors);
+      const rows = permissions
+        .filter(
+          ({ rule, row }) =>
+            rule.when === undefined ||
+            (this.ruleEnforcer.matches(request, row, roles) && evaluator.counts(rule)),
+        )
+        .map(({ row }) => row);
+      const [allowed, row] = this.ruleEnforcer.enforceOn(request, rows, roles);
       if (allowed) return GRANTED;
       return row.at(-1) === 'deny' ? DENIED : NO_RULE;
     });
@@ -142,17 +184,18 @@ export class PlainEngine extends BaseEngine {
     return [...reached].filter((name) => !bundles.has(name)).sort();
   }
 
-  private standings({ user, org, type, id, link }: Question, at: number): string[] {
+  private standings(evaluator: Evaluator, at: number): string[] {
+    const { user, org, type, id, link } = evaluator.question;
     const also: string[] = link ? [STANDING.anyone, STANDING.link] : [STANDING.anyone];
-    if (user === undefined || !this.isMember(user, org, at)) return also;
+    const hasGroups = givenGroups(evaluator.question).length > 0;
+    if (user === undefined || !(hasGroups || this.isMember(user, org, at))) return also;
     const containers = this.liveAt(at)
       .inherited.filter((rule) => rule.org === org && rule.type === type && rule.id === id)
       .map((rule) => rule.subject)
       .filter((subject) => {
         const prefix = prefixOf(subject);
-        const container = { type: prefix, id: subject.slice(prefix.length + 1) };
-        return this.check({ user, org, action: READ, ...container, ignorePublicGrants: true }, at)
-          .allowed;
+        const container = evaluator.forContainer(prefix, subject.slice(prefix.length + 1));
+        return this.decide(container, at).allowed;
       });
     return [...also, STANDING.members, ...containers];
   }

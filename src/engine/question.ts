@@ -1,12 +1,17 @@
 import { z } from 'zod';
 import { invalidField } from '../core/errors';
 import { isObject } from '../core/json-object';
+import { LIMITS } from '../core/limits';
+import { listOf } from '../core/list-of';
 import { parse } from '../core/parse';
+import { areAttributes, AttributesInput } from '../policy/conditions/attributes';
 import { exactNameError, Id, Name } from '../policy/names';
-import { type ObjectRef, isApplicationType } from '../policy/object';
+import { isApplicationType, type ObjectRef } from '../policy/object';
 import { ParentInput } from '../policy/rule-schema';
 import { childTypeError } from '../policy/validate-rule';
 import type { Question, Target } from './engine';
+
+const GroupNames = listOf(Name, LIMITS.groupsPerMember);
 
 /** A question as callers write it. */
 export const QuestionInput = z.strictObject({
@@ -17,6 +22,11 @@ export const QuestionInput = z.strictObject({
   id: Id.optional(),
   owner: Id.optional(),
   parent: ParentInput.optional().describe("Counts beside the object's stored parents."),
+  attributes: AttributesInput.optional().describe('What conditions may read, 16 KB in all.'),
+  teams: GroupNames.optional().describe('Teams that the user counts as in, for this question.'),
+  roles: GroupNames.optional().describe(
+    'Roles that the user counts as holding, for this question.',
+  ),
 });
 
 export type QuestionInput = z.input<typeof QuestionInput>;
@@ -36,15 +46,27 @@ export function isPlainParent(value: unknown): value is ObjectRef {
   return isName(value.id) && isName(value.type) && isApplicationType(value.type);
 }
 
+export function areGroupNames(value: unknown): value is string[] {
+  // `findIndex`, unlike `every`, does not skip the holes of a sparse array.
+  const isList = Array.isArray(value) && value.length <= LIMITS.groupsPerMember;
+  return isList && value.findIndex((name) => !isName(name)) < 0;
+}
+
 /** The question, when it is made of valid names and nothing else. Saves zod's microsecond or two. */
 export function plainQuestion(input: unknown): Question | undefined {
   if (typeof input !== 'object' || input === null) return undefined;
   for (const field in input) if (!FIELDS.has(field)) return undefined;
-  const { user, org, action, type, id, owner, parent } = input as Record<string, unknown>;
+  const { user, org, action, type, id, owner, parent, attributes, teams, roles } = input as Record<
+    string,
+    unknown
+  >;
   if (!isName(org) || !isName(action) || !isName(type)) return undefined;
   if (!isNameOrAbsent(user) || !isNameOrAbsent(id) || !isNameOrAbsent(owner)) return undefined;
   if (parent !== undefined && !isPlainParent(parent)) return undefined;
-  return { user, org, action, type, id, owner, parent };
+  if (attributes !== undefined && !areAttributes(attributes)) return undefined;
+  if (teams !== undefined && !areGroupNames(teams)) return undefined;
+  if (roles !== undefined && !areGroupNames(roles)) return undefined;
+  return { user, org, action, type, id, owner, parent, attributes, teams, roles };
 }
 
 /** Validates a question, or throws the problem that names each wrong field. */

@@ -1,8 +1,8 @@
 import {
+  type Assertion,
   DefaultRoleManager,
   Enforcer,
   newModelFromString,
-  type Assertion,
   type RoleManager,
 } from 'casbin';
 import type { Permission } from '../policy/rule';
@@ -52,6 +52,19 @@ export class RuleEnforcer extends Enforcer {
       this.definition('g', 'g2').rm = roles.g2;
     }
     return this.enforceExSync(...(this.definesWithin ? request : request.slice(0, -1)));
+  }
+
+  /** Whether the matcher takes one row, whatever the model's effect would make of that. */
+  matches(request: Request, row: Row, roles: RoleManagers): boolean {
+    const effect = this.definition('e', 'e');
+    const own = effect.value;
+    const isDeny = row.at(-1) === 'deny';
+    effect.value = isDeny ? '!some(where (p_eft == deny))' : 'some(where (p_eft == allow))';
+    try {
+      return this.enforceOn(request, [row], roles)[0] !== isDeny;
+    } finally {
+      effect.value = own;
+    }
   }
 
   /** A matcher that ignores `within` would drop inherited denies, so it must be given no parent. */

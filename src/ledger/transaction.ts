@@ -3,7 +3,7 @@ import { Clock, timestamp } from '../core/clock';
 import { withTimeout } from '../core/deadline';
 import { invalidInput } from '../core/errors';
 import type { Draft, Engine } from '../engine/engine';
-import { ANY, casbinValues, type Delta, type Rule } from '../policy/rule';
+import { ANY, type Delta, type Rule, ruleText } from '../policy/rule';
 import type { Change } from '../store/change';
 import type { Store } from '../store/store';
 import { DocumentEdits } from './document-edits';
@@ -108,7 +108,7 @@ export class Transaction {
     throw invalidInput(
       conflicts.map(({ rule, message }) => ({
         path: this.pathOf(rule),
-        message: `${message} (${casbinValues(rule).join(', ')})`,
+        message: `${message} (${ruleText(rule)})`,
       })),
     );
   }

@@ -3,7 +3,7 @@ import { requireAsset } from '../assets/open-asset';
 import { Problem } from '../core/errors';
 import { TRANSFER } from '../engine/decision';
 import { isKeptOut } from '../engine/difference/kept-out';
-import { Move } from '../engine/difference/move';
+import { bindsAlikeInMove, Move } from '../engine/difference/move';
 import type { Engine } from '../engine/engine';
 import { requireModelTakes } from '../engine/model';
 import { Visibility } from '../engine/visibility';
@@ -15,9 +15,9 @@ import { validatedString } from '../policy/names';
 import {
   isAssetType,
   named,
-  sameObject,
   type ObjectAddress,
   type ObjectRef,
+  sameObject,
 } from '../policy/object';
 import { ANY, parentIn, parentRule, SOURCE } from '../policy/rule';
 import { ParentInput } from '../policy/rule-schema';
@@ -31,16 +31,21 @@ function refusal(object: ObjectRef, why: string): Problem {
 }
 
 /** A move gives the object away, so the mover must hold all of it, as a sharer must. */
-async function requireWhollyHeld(context: Context, object: ObjectAddress): Promise<void> {
-  if (isKeptOut(context.engine, userOf(context), object, [ANY])) {
+async function requireWhollyHeld(
+  context: Context,
+  object: ObjectAddress,
+  parent: ObjectRef | null,
+): Promise<void> {
+  const isExcused = bindsAlikeInMove(context.engine, object, parent, context.clock());
+  if (isKeptOut(context.engine, userOf(context), object, [ANY], isExcused)) {
     throw refusal(
       object,
       'is not open to you, since a deny binds you on it or on something inside it',
     );
   }
-  if (!holdsForGood(context, object, 'full_access'))
+  if (!holdsForGood(context, object, 'full_access', isExcused))
     throw refusal(object, 'needs full_access on it, with no end');
-  await requireInheritedItemsViewable(context, object, undefined);
+  await requireInheritedItemsViewable(context, object, undefined, isExcused);
 }
 
 /** Makes the given parent the object's only one. */
@@ -129,7 +134,7 @@ export const moveObject = command({
     if (isAssetType(type)) await requireAsset(context, { org, type, id });
     else requireApplicationKey(context, 'Moving');
     requireRead(context, object);
-    await requireWhollyHeld(context, object);
+    await requireWhollyHeld(context, object, parent);
 
     replaceParents(context, object, parent, take_back);
     const after = await change.preview();

@@ -1,6 +1,6 @@
 import { Visibility } from '../engine/visibility';
 import { ManagedRuleError } from '../ledger/rule-edits';
-import { casbinValues, parentIn, parentRule } from '../policy/rule';
+import { parentIn, parentRule, ruleText } from '../policy/rule';
 import type { Context } from './context';
 import { hasOrgRight } from './org-right';
 
@@ -13,19 +13,16 @@ export function withRuleNamed(context: Context, { rule }: ManagedRuleError): Man
     user === undefined ||
     hasOrgRight(context, rule.org, 'read_audit')
   ) {
-    return new ManagedRuleError(rule, `the rule ${casbinValues(rule).join(', ')}`);
+    return new ManagedRuleError(rule, `the rule ${ruleText(rule)}`);
   }
   const visibility = new Visibility(context.engine, user, rule.org);
   if (rule.kind === 'parent') {
     const [child, parent] = [visibility.shownObject(rule), visibility.shownObject(parentIn(rule))];
-    return new ManagedRuleError(
-      rule,
-      `the rule ${casbinValues(parentRule(rule.org, child, parent)).join(', ')}`,
-    );
+    return new ManagedRuleError(rule, `the rule ${ruleText(parentRule(rule.org, child, parent))}`);
   }
   const subject = visibility.shown(rule.subject);
   const which = visibility.seesObject(rule)
-    ? `the rule ${casbinValues({ ...rule, subject }).join(', ')}`
+    ? `the rule ${ruleText({ ...rule, subject })}`
     : `a rule of ${subject}`;
   return new ManagedRuleError(rule, which);
 }

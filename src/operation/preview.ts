@@ -4,7 +4,7 @@ import { LIMITS } from '../core/limits';
 import type { Access } from '../engine/difference/access';
 import { visitAccessChanges } from '../engine/difference/access-changes';
 import type { Engine } from '../engine/engine';
-import { rulesOfOrg, type Delta } from '../policy/rule';
+import { type Delta, rulesOfOrg } from '../policy/rule';
 import { ObjectView, RuleView } from '../policy/rule-schema';
 import type { Context, WriteContext } from './context';
 
@@ -21,6 +21,10 @@ const AccessView = z
       .optional()
       .describe('With the id `*`: the objects whose contents it does not stand for.'),
     if_owner: z.literal(true).optional(),
+    conditions: z
+      .array(z.string())
+      .optional()
+      .describe('It is so only for some outcomes of these conditions.'),
     inside: z
       .object({
         total: z.int(),

@@ -1,6 +1,6 @@
 import type { ValidationError } from '../core/errors';
 import { canonicalTime, TIME_ERROR } from '../core/time';
-import { hasSubject, type Rule } from './rule';
+import { hasSubject, type Rule, WHEN } from './rule';
 import { validateRule } from './validate-rule';
 
 /** The fields that follow each of Casbin's policy types, in order. */
@@ -35,13 +35,26 @@ function shape(values: readonly string[]): Rule | ValidationError {
   return { kind: 'permission', subject: a, org: b, type: c, id, action, effect };
 }
 
-/** The reverse of `casbinValues`: a valid rule, or the first thing wrong with the values. */
+/**
+ * The reverse of `identityValues`: a valid rule, or the first thing wrong with the values. A
+ * condition may also be given apart from them, without the word `when`.
+ */
 export function ruleFromValues(
   values: readonly string[],
   expiresAt?: string,
+  when?: string,
 ): Rule | ValidationError {
+  const last =
+    values[0] === 'p' && values.length === FIELDS.p.length + 2 ? values.at(-1) : undefined;
+  if (when === undefined && last?.startsWith(WHEN))
+    return ruleFromValues(values.slice(0, -1), expiresAt, last.slice(WHEN.length));
   const rule = shape(values);
   if ('message' in rule) return rule;
+  if (when !== undefined) {
+    if (rule.kind !== 'permission')
+      return { path: 'when', message: `a ${rule.kind} cannot have a condition` };
+    rule.when = when;
+  }
   if (expiresAt !== undefined) {
     if (!hasSubject(rule)) return { path: 'expires_at', message: `a ${rule.kind} cannot expire` };
     rule.expires_at = canonicalTime(expiresAt);

@@ -8,6 +8,9 @@ export const Effect = z.enum(['allow', 'deny'], { error: 'must be "allow" or "de
 
 const text = z.string();
 
+/** A condition as callers write it. `validateRule` checks the expression. */
+export const When = text.trim().describe('A CEL condition: the rule counts only where it holds.');
+
 const permission = {
   kind: z.literal('permission'),
   subject: text,
@@ -37,7 +40,12 @@ export const RuleInput = z
   .discriminatedUnion(
     'kind',
     [
-      z.strictObject({ ...permission, ...expiring, id: id.transform(String) }),
+      z.strictObject({
+        ...permission,
+        ...expiring,
+        id: id.transform(String),
+        when: When.optional(),
+      }),
       z.strictObject({ ...membership, ...expiring }),
       z.strictObject(bundle),
       z.strictObject({ ...parent, id: id.transform(String), parent_id: id.transform(String) }),
@@ -57,6 +65,7 @@ export const RuleView = z
   .discriminatedUnion('kind', [
     z.object({
       ...permission,
+      when: text.optional(),
       ...stored,
       partner: text.optional().describe("On a guest's share: the org that it came through."),
     }),
@@ -81,4 +90,13 @@ export const MatchView = z.object({
     .array(ObjectView)
     .optional()
     .describe("For an inherited rule: the chain from the object's parent up to what it covers."),
+  condition: z
+    .object({
+      result: z.union([z.boolean(), z.literal('error')]),
+      counts: z.boolean().describe('After an error a deny counts, and an allow does not.'),
+      error: text.optional().describe('Why it could not be evaluated.'),
+      missing: z.array(text).optional(),
+    })
+    .optional()
+    .describe('For a rule with `when`: what that came to.'),
 });

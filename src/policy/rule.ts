@@ -9,6 +9,8 @@ export interface Permission {
   id: string;
   action: string;
   effect: 'allow' | 'deny';
+  /** A CEL condition. The rule counts only where it holds; a deny, also where it cannot be evaluated. */
+  when?: string | undefined;
   /** As `Date.prototype.toISOString` writes it. */
   expires_at?: string | undefined;
   /** Only on a guest's share: the partner org that it came through. */
@@ -74,7 +76,7 @@ export function isNamedSource(source: string): boolean {
   return !Object.hasOwn(SOURCE, source);
 }
 
-/** The rule as Casbin holds it: its policy type, then its values. */
+/** The rule as Casbin holds it: its policy type, then its values. A condition is not among them. */
 export function casbinValues(rule: Rule): string[] {
   switch (rule.kind) {
     case 'permission':
@@ -88,12 +90,30 @@ export function casbinValues(rule: Rule): string[] {
   }
 }
 
+export function whenOf(rule: Rule): string | undefined {
+  return rule.kind === 'permission' ? rule.when : undefined;
+}
+
+/** What comes before a condition in a rule's last value. */
+export const WHEN = 'when ';
+
+/** All that tells one rule from another: its Casbin values, then its condition if it has one. */
+export function identityValues(rule: Rule): string[] {
+  const when = whenOf(rule);
+  return when === undefined ? casbinValues(rule) : [...casbinValues(rule), WHEN + when];
+}
+
+/** How messages refer to a rule. */
+export function ruleText(rule: Rule): string {
+  return identityValues(rule).join(', ');
+}
+
 /** Joins names without ambiguity, since no name holds a control character. */
 export const SEPARATOR = '\u001f';
 
 /** A rule's identity. It does not include the source, the expiry or the partner. */
 export function ruleKey(rule: Rule): string {
-  return casbinValues(rule).join(SEPARATOR);
+  return identityValues(rule).join(SEPARATOR);
 }
 
 export function expiryOf(rule: Rule): string | undefined {

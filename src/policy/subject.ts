@@ -15,3 +15,8 @@ export function nameIn(subject: string, prefix: string): string | undefined {
 export function prefixOf(subject: string): string {
   return subject.slice(0, Math.max(0, subject.indexOf(':')));
 }
+
+/** Whether a subject is a team or a role. */
+export function isGroup(subject: string): boolean {
+  return ['team', 'role'].includes(prefixOf(subject));
+}

@@ -1,12 +1,13 @@
 import type { ValidationError } from '../core/errors';
+import { conditionError } from './conditions/condition';
 import { CONTAINS, INHERITED, isContainerType } from './containers';
 import { exactNameError, nameError } from './names';
 import { isAssetType } from './object';
 import {
   ANY,
-  OWN,
   type Bundle,
   type Membership,
+  OWN,
   type Parent,
   type Permission,
   type Rule,
@@ -44,6 +45,15 @@ function containerError(rule: Permission): string | undefined {
   return `a ${container} may hold only ${INHERITED}, as an allow, on one named ${itemTypes.join(' or ')}`;
 }
 
+function whenError({ subject, when }: Permission): string | undefined {
+  if (when === undefined) return undefined;
+  const holder = prefixOf(subject);
+  if (isContainerType(holder))
+    return `what a ${holder} passes on takes no condition; put it on reading the ${holder}`;
+  const error = conditionError(when);
+  return error && `${error.message} (at character ${error.offset + 1})`;
+}
+
 function validatePermission(rule: Permission): ValidationError | undefined {
   return (
     at('subject', subjectError(rule.subject)) ??
@@ -51,7 +61,8 @@ function validatePermission(rule: Permission): ValidationError | undefined {
     at('type', wildcardError(rule.type)) ??
     at('id', nameError(rule.id)) ??
     at('action', wildcardError(rule.action)) ??
-    at('subject', containerError(rule))
+    at('subject', containerError(rule)) ??
+    at('when', whenError(rule))
   );
 }
 

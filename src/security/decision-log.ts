@@ -28,12 +28,13 @@ export class DecisionLog {
   write(
     { key }: Caller,
     question: Question,
-    { allowed, reason }: Decision,
+    { allowed, reason, missing }: Decision,
     at: number,
     revision: number,
   ): boolean {
     if (!this.file.writable || this.file.writableLength > MOST_WAITING_BYTES) return false;
-    const { user, org, action, type, id, owner, parent } = question;
+    // Attributes are left out: they are the application's data, and may be personal.
+    const { user, org, action, type, id, owner, parent, teams, roles } = question;
     const line = {
       at: timestamp(at),
       revision: String(revision),
@@ -45,8 +46,11 @@ export class DecisionLog {
       id,
       owner,
       parent,
+      teams,
+      roles,
       allowed,
       reason,
+      missing,
     };
     this.file.write(`${JSON.stringify(line)}\n`);
     return true;

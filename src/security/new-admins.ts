@@ -1,20 +1,26 @@
 import { getOrInsert } from '../core/collections';
 import { inSlices } from '../core/slices';
 import { quoted } from '../core/text';
+import { BEST_CASE } from '../engine/conditions';
 import { Affected } from '../engine/difference/affected';
 import { BothSides } from '../engine/difference/both-sides';
-import type { Engine } from '../engine/engine';
+import type { Assumption, Engine } from '../engine/engine';
 import type { WriteObserver } from '../ledger/write-hooks';
-import { ANY, SEPARATOR, type Delta, type Rule } from '../policy/rule';
+import { ANY, type Delta, type Rule, SEPARATOR } from '../policy/rule';
 import { STANDING } from '../policy/subject';
 import type { SecurityLog } from './security-log';
 
 const ADMINS_NAMED = 20;
 
 /** Based on what the user may do, not on the names of their roles. */
-function isAdmin(engine: Engine, user: string, org: string): boolean {
+function isAdmin(
+  engine: Engine,
+  user: string,
+  org: string,
+  assume: Assumption | undefined,
+): boolean {
   const may = (action: string, type: string, id?: string) =>
-    engine.check({ user, org, action, type, id }).allowed;
+    engine.check({ user, org, action, type, id, assume }).allowed;
   return (
     may('manage_members', 'org', org) || may('manage_roles', 'org', org) || may('share', 'metric')
   );
@@ -22,13 +28,14 @@ function isAdmin(engine: Engine, user: string, org: string): boolean {
 
 /**
  * Whether removing a rule can grant access: it is a deny, a bundle, or a membership that leads to a
- * deny.
+ * deny or that a condition may read.
  */
 function mayLiftADeny(sides: BothSides): (rule: Rule) => boolean {
   const known = new Map<string, boolean>();
   return (rule) => {
     if (rule.kind !== 'membership') return rule.kind !== 'permission' || rule.effect === 'deny';
     const { group, org } = rule;
+    if (sides.before.rules.mayHaveConditions(org)) return true;
     return getOrInsert(known, org + SEPARATOR + group, () =>
       [...sides.above(group, org), STANDING.members].some(
         (subject) => sides.deniesOf(subject, org).length > 0,
@@ -68,7 +75,11 @@ async function newAdmins(
     [...users].map((user) => [org, user] as const),
   );
   await inSlices(pairs, ([org, user]) => {
-    if (!isAdmin(after, user, org) || isAdmin(before, user, org)) return;
+    // A right that is given under a condition may come into force with no further change.
+    const ways = after.rules.mayHaveConditions(org) ? [undefined, BEST_CASE] : [undefined];
+    const becomesOne = (assume: Assumption | undefined): boolean =>
+      isAdmin(after, user, org, assume) && !isAdmin(before, user, org, assume);
+    if (!ways.some(becomesOne)) return;
     getOrInsert(found, org, () => []).push(user);
   });
   return found;

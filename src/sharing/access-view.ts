@@ -48,8 +48,9 @@ export function viewUserAccess(
     rules: matches
       .filter(({ rule, ancestors }) => showsWideRules || rule.id === (ancestors?.at(-1)?.id ?? id))
       .map((match) => visibility.withShownAncestors(match))
-      .map(({ rule, via, ancestors }) => ({
+      .map(({ rule, via, ancestors, condition }) => ({
         ancestors,
+        condition,
         rule: {
           ...rule,
           subject: visibility.shown(rule.subject),

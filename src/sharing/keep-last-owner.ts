@@ -3,7 +3,7 @@ import type { Engine } from '../engine/engine';
 import type { WriteContext } from '../operation/context';
 import { named, type ObjectAddress } from '../policy/object';
 import { prefixOf } from '../policy/subject';
-import { sharesOn, type Share } from './shares';
+import { type Share, sharesOn } from './shares';
 
 /** A team or role counts as an owner only while someone is in it. */
 function reachesAUser(engine: Engine, org: string, subject: string): boolean {
@@ -14,11 +14,12 @@ function reachesAUser(engine: Engine, org: string, subject: string): boolean {
   return false;
 }
 
-/** The `owner` shares that are in force and that reach at least one user. */
+/** The `owner` shares that are in force, have no condition, and reach at least one user. */
 export function ownersOf(engine: Engine, object: ObjectAddress): Share[] {
   return sharesOn(engine, object).filter(
     (share) =>
       share.action === 'owner' &&
+      share.when === undefined &&
       engine.isInForce(share) &&
       reachesAUser(engine, object.org, share.subject),
   );

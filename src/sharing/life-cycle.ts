@@ -1,11 +1,12 @@
 // The rules that come with a new object and go with a deleted one, for assets and applications' objects.
 import { Problem } from '../core/errors';
+import { WORST_CASE } from '../engine/conditions';
 import type { Context, WriteContext } from '../operation/context';
 import { named, type ObjectAddress, type ObjectRef } from '../policy/object';
 import { ANY, SOURCE } from '../policy/rule';
 import { userSubject } from '../policy/subject';
 import { partnersOf } from '../tenancy/partners';
-import { may, userOf } from './rights';
+import { questionOn, userOf } from './rights';
 import { rulesNaming } from './rules-naming';
 import { shareRule } from './shares';
 
@@ -34,7 +35,9 @@ export function requireUnclaimed(context: Context, object: ObjectAddress): void 
       (ruleType) => rulesNaming(context.engine, ruleOrg, { type: ruleType, id }).length > 0,
     ),
   );
-  if (isClaimed && !may(context, object, 'share')) {
+  // Owning it would outlast any condition under which they may share it.
+  const sharing = { ...questionOn(context, object, 'share'), assume: WORST_CASE };
+  if (isClaimed && !context.engine.check(sharing).allowed) {
     throw new Problem(
       'forbidden',
       `Rules already name the ${named(object)}, so this needs share on it.`,

@@ -3,6 +3,7 @@ import { invalidField, Problem } from '../core/errors';
 import { quoted } from '../core/text';
 import { Time } from '../core/time';
 import { READ } from '../engine/decision';
+import { takerOfShare } from '../engine/difference/giver';
 import type { Context, WriteContext } from '../operation/context';
 import { warningsField, withWarnings } from '../operation/warnings';
 import { Name } from '../policy/names';
@@ -10,6 +11,7 @@ import { isAssetType, type ObjectAddress } from '../policy/object';
 import { endOf, ruleKey, SOURCE } from '../policy/rule';
 import { nameIn, prefixOf, STANDING } from '../policy/subject';
 import {
+  excusedFor,
   mayNameOwner,
   requireGrantable,
   requireInheritedItemsViewable,
@@ -24,7 +26,7 @@ import {
   subjectsOf,
 } from './recipients';
 import { ShareView, viewShares } from './share-view';
-import { gives, shareRule, sharesOn, type Share } from './shares';
+import { gives, type Share, shareRule, sharesOn } from './shares';
 import { withdrawShares } from './withdraw-shares';
 
 /** The input fields of `putSharing`, but for `role`. */
@@ -107,12 +109,12 @@ function widensAudience(
   { engine }: Context,
   object: ObjectAddress,
   subjects: ReadonlySet<string>,
-  expiresAt: string | undefined,
+  end: number,
 ): boolean {
-  const end = expiresAt === undefined ? Infinity : Date.parse(expiresAt);
   const lasting = sharesOn(engine, object).filter(
     (share) =>
       share.partner === undefined &&
+      share.when === undefined &&
       engine.isInForce(share) &&
       endOf(share) >= end &&
       gives(engine, share.action, READ),
@@ -129,11 +131,15 @@ export async function putSharing(
 ): Promise<{ data: ShareView[]; next_cursor: null; warnings?: string[] | undefined }> {
   const { engine } = context;
   const { org } = object;
-  requireGrantable(context, object, role, expires_at);
-  requireNoDenyInside(context, object, role);
-  const subjects = subjectsOf(context, org, recipients, (subject) =>
-    recipientError(context, org, subject),
+  const named = (): Set<string> =>
+    subjectsOf(context, org, recipients, (subject) => recipientError(context, org, subject));
+  const end = expires_at === undefined ? Infinity : Date.parse(expires_at);
+  const isExcused = excusedFor(context, org, () =>
+    Array.from(named(), (subject) => takerOfShare(engine, org, subject, end)),
   );
+  requireGrantable(context, object, role, expires_at, isExcused);
+  requireNoDenyInside(context, object, role, isExcused);
+  const subjects = named();
 
   const { partners, warnings } = partnersOfGuests(
     context,
@@ -145,12 +151,8 @@ export async function putSharing(
   // An admin who names the owner of an application's object need hold nothing.
   const namesOwner =
     role === 'owner' && !isAssetType(object.type) && mayNameOwner(context, object, context.clock());
-  if (
-    !namesOwner &&
-    gives(engine, role, READ) &&
-    widensAudience(context, object, subjects, expires_at)
-  )
-    await requireInheritedItemsViewable(context, object, expires_at);
+  if (!namesOwner && gives(engine, role, READ) && widensAudience(context, object, subjects, end))
+    await requireInheritedItemsViewable(context, object, expires_at, isExcused);
 
   for (const share of gives(engine, role, READ) ? [] : sharesOn(engine, object)) {
     if (!subjects.has(share.subject) || !gives(engine, share.action, READ)) continue;

@@ -3,14 +3,14 @@ import { isPublic, READ } from '../engine/decision';
 import { Visibility } from '../engine/visibility';
 import type { Context } from '../operation/context';
 import { isAssetType, type ObjectAddress, type ObjectRef } from '../policy/object';
-import { endOf, SEPARATOR } from '../policy/rule';
+import { endOf, SEPARATOR, WHEN } from '../policy/rule';
 import { ObjectView } from '../policy/rule-schema';
 import { nameIn } from '../policy/subject';
 import { PROFILE } from '../tenancy/documents';
 import { partnersOf } from '../tenancy/partners';
 import { knownPartners } from './recipients';
 import { isRole, may, userOf } from './rights';
-import { sharesOn, type Share } from './shares';
+import { type Share, sharesOn } from './shares';
 
 export const shareViewFields = {
   subject: z
@@ -18,6 +18,7 @@ export const shareViewFields = {
     .describe('`dashboard:*` or `collection:*` stands for those that the caller may not see.'),
   email: z.string().optional(),
   role: z.string(),
+  when: z.string().optional().describe('For a rule of the policy: its condition.'),
   expires_at: z.string().optional(),
   source: z.string(),
   partner: z.string().optional().describe('For a guest: the org whose member they must stay.'),
@@ -31,8 +32,11 @@ export type ShareView = z.output<z.ZodObject<typeof shareViewFields>>;
 
 type Place = Pick<ShareView, 'inherited' | 'from'>;
 
-export function shareKey({ subject, role, inherited, from }: ShareView): string {
-  return [subject, role, ...(inherited ? [from?.type, from?.id] : [])].join(SEPARATOR);
+export function shareKey({ subject, role, when, inherited, from }: ShareView): string {
+  const condition = when === undefined ? [] : [WHEN + when];
+  return [subject, role, ...(inherited ? [from?.type, from?.id] : []), ...condition].join(
+    SEPARATOR,
+  );
 }
 
 /** The shares that are in force, as the caller may see them. */
@@ -50,7 +54,7 @@ function view(
     .filter((share) => engine.isInForce(share))
     .sort((a, b) => Math.sign(endOf(a) - endOf(b)) || 0)
     .map((share) => {
-      const { subject, action, expires_at, source, partner } = share;
+      const { subject, action, when, expires_at, source, partner } = share;
       const user = nameIn(subject, 'user');
       const homes = [org, ...(partner === undefined ? partners : [partner])];
       const home = user && homes.find((each) => engine.isMember(user, each));
@@ -59,6 +63,7 @@ function view(
         subject: visibility.shown(subject),
         email,
         role: action,
+        when,
         expires_at,
         source,
         partner: showsPartners ? partner : undefined,

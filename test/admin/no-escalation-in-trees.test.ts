@@ -334,7 +334,11 @@ test('a group is refused a permission exactly when it covers something that the 
   const holds = async (base, rule) => {
     const { engine } = await policyWith(distinct(base));
     const before = oracleOf(engine);
-    const found = await escalationByAllows({ before: engine, org: ORG, now: NOW }, [rule], AUTHOR);
+    const found = await escalationByAllows(
+      { before: engine, after: engine, org: ORG, now: NOW },
+      [rule],
+      AUTHOR,
+    );
     expect([found, found !== undefined]).toEqual([found, lacks(before, rule)]);
     const verdict = found ? 'refused' : 'accepted';
     note(verdict);

@@ -1,4 +1,5 @@
-import { forwardedAddress, rangeError, inRanges } from '../../src/auth/addresses';
+import { forwardedAddress } from '../../src/auth/addresses';
+import { inRanges, rangeError } from '../../src/core/ip-ranges';
 import { callsTo, ok, statusOf } from '../support/calls';
 import { temporaryFolders } from '../support/folders';
 import { addPeople, servers } from '../support/server';

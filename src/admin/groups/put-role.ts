@@ -17,8 +17,8 @@ import {
 import { previewOptions, PreviewView } from '../../operation/preview';
 import { warningsField, withWarnings } from '../../operation/warnings';
 import { requireSegment, RuleId, RuleValue } from '../../policy/names';
-import { expiryOf, isLive, ruleKey, SOURCE, type Permission } from '../../policy/rule';
-import { Effect } from '../../policy/rule-schema';
+import { expiryOf, isLive, type Permission, ruleKey, SOURCE } from '../../policy/rule';
+import { Effect, When } from '../../policy/rule-schema';
 import { roleSubject } from '../../policy/subject';
 import { validateRule } from '../../policy/validate-rule';
 import { ROLE } from '../../tenancy/documents';
@@ -41,6 +41,7 @@ const PermissionInput = z.strictObject({
   id: RuleId,
   action: RuleValue,
   effect: Effect,
+  when: When.optional(),
   expires_at: Time.optional().describe('By default, one that the role has keeps its expiry.'),
 });
 

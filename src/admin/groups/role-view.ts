@@ -10,7 +10,7 @@ import {
 } from '../../operation/preconditions';
 import { sortRules } from '../../policy/files/write-csv';
 import { Name } from '../../policy/names';
-import { ANY, isLive, SOURCE, type Permission, type Sourced } from '../../policy/rule';
+import { ANY, isLive, type Permission, SOURCE, type Sourced } from '../../policy/rule';
 import { Effect } from '../../policy/rule-schema';
 import { roleSubject } from '../../policy/subject';
 import { ROLE } from '../../tenancy/documents';
@@ -25,6 +25,7 @@ const Permissions = z.array(
     id: z.string(),
     action: z.string(),
     effect: Effect,
+    when: z.string().optional(),
     expires_at: z.string().optional(),
   }),
 );
@@ -59,7 +60,14 @@ export function viewRole(context: Context, org: string, name: string): z.output<
     : objectVisibility(context, org);
   const permissionsIn = (ruleOrg: string) =>
     sortRules(permissionsOfRole(context, ruleOrg, name).filter(isSeen)).map(
-      ({ type, id, action, effect, expires_at }) => ({ type, id, action, effect, expires_at }),
+      ({ type, id, action, effect, when, expires_at }) => ({
+        type,
+        id,
+        action,
+        effect,
+        when,
+        expires_at,
+      }),
     );
   const inherited = liveMemberships(context, { org, subject: roleSubject(name) }).map(
     ({ group }) => group,

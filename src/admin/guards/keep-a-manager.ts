@@ -1,7 +1,9 @@
 import { Problem } from '../../core/errors';
 import { candidateUsers } from '../../engine/candidates';
-import type { Engine } from '../../engine/engine';
+import { WORST_CASE } from '../../engine/conditions';
+import type { Assumption, Engine, Question } from '../../engine/engine';
 import type { WriteContext } from '../../operation/context';
+import { conditionOf } from '../../policy/conditions/condition';
 
 const FOR_EVER = Number.MAX_SAFE_INTEGER;
 
@@ -18,9 +20,18 @@ const NEEDED = [
   { action: 'read', to: 'list its members', mayLapse: true },
 ];
 
+/**
+ * These routes give no attributes, so a condition can be evaluated here as they would. Only one that
+ * reads the time may come to something else later, and so is taken at its worst.
+ */
+const AT_ANY_TIME: Assumption = (rule, about) =>
+  rule.when !== undefined && conditionOf(rule.when).mayRead('now')
+    ? WORST_CASE(rule, about)
+    : undefined;
+
 function hasManager(
   engine: Engine,
-  question: { org: string; action: string; type: string; id: string },
+  question: Question,
   tryFirst: string,
   moments: readonly number[],
 ): boolean {
@@ -44,12 +55,14 @@ export async function keepAManager(
   const after = await change.preview();
   for (const { action, to, mayLapse } of NEEDED) {
     const question = { org, action, type: 'org', id: org };
-    if (mayLapse && after.check({ ...question, user }).reason !== 'denied') continue;
-    for (const moments of [[clock()], [clock(), FOR_EVER]]) {
-      if (
-        !hasManager(after, question, user, moments) &&
-        hasManager(engine, question, user, moments)
-      ) {
+    const lasting = { ...question, assume: AT_ANY_TIME };
+    if (mayLapse && after.check({ ...lasting, user }).reason !== 'denied') continue;
+    for (const [asked, moments] of [
+      [question, [clock()]],
+      [lasting, [clock()]],
+      [lasting, [clock(), FOR_EVER]],
+    ] as const) {
+      if (!hasManager(after, asked, user, moments) && hasManager(engine, asked, user, moments)) {
         throw new Problem('conflict', `The org must keep a member who can ${to}.`);
       }
     }

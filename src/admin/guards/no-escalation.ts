@@ -1,10 +1,12 @@
 import { Problem } from '../../core/errors';
 import { quoted } from '../../core/text';
 import {
+  type Escalation,
   escalationByAllows,
   escalationByChange,
-  type Escalation,
 } from '../../engine/difference/escalation';
+import { conditionNote } from '../../engine/difference/giver';
+import type { Engine } from '../../engine/engine';
 import { Visibility } from '../../engine/visibility';
 import type { WriteContext } from '../../operation/context';
 import { ANY, type Permission, type Sourced } from '../../policy/rule';
@@ -18,7 +20,7 @@ function grantorOf({ engine, caller: { user } }: WriteContext): string | undefin
   );
 }
 
-function refusal({ gives, later }: Escalation, visibility: Visibility): Problem {
+function refusal({ gives, later }: Escalation, engine: Engine, user: string, org: string): Problem {
   if (gives === 'membership') {
     return new Problem(
       'forbidden',
@@ -26,9 +28,15 @@ function refusal({ gives, later }: Escalation, visibility: Visibility): Problem 
     );
   }
   const { action, type, id } = gives;
-  const object = id !== ANY && visibility.seesObject(gives) ? `the ${type} ${quoted(id)},` : type;
+  const object =
+    id !== ANY && new Visibility(engine, user, org).seesObject(gives)
+      ? `the ${type} ${quoted(id)},`
+      : type;
   const lack = later ? 'for longer than you hold it' : 'where you do not hold it';
-  return new Problem('forbidden', `This would give ${action} on ${object} ${lack}.`);
+  return new Problem(
+    'forbidden',
+    `This would give ${action} on ${object} ${lack}.${conditionNote(engine, { user, org, ...gives })}`,
+  );
 }
 
 /** Refuses a user's change if anyone would gain access that this user does not hold. */
@@ -39,7 +47,7 @@ export async function requireNoEscalation(context: WriteContext, org: string): P
   const after = await change.preview();
   const delta = await change.rules.delta();
   const found = await escalationByChange({ before: engine, after, delta, org, now: clock() }, user);
-  if (found) throw refusal(found, new Visibility(engine, user, org));
+  if (found) throw refusal(found, engine, user, org);
 }
 
 /**
@@ -51,9 +59,15 @@ export async function requireGrantorHolds(
   org: string,
   allows: readonly Sourced<Permission>[],
 ): Promise<void> {
-  const { engine, clock } = context;
+  const { engine, change, clock } = context;
   const user = grantorOf(context);
   if (user === undefined) return;
-  const found = await escalationByAllows({ before: engine, org, now: clock() }, allows, user);
-  if (found) throw refusal(found, new Visibility(engine, user, org));
+  // A conditional deny that the same change gives the group may be the one that binds the user.
+  const after = engine.rules.mayHaveConditions(org) ? await change.preview() : engine;
+  const found = await escalationByAllows(
+    { before: engine, after, org, now: clock() },
+    allows,
+    user,
+  );
+  if (found) throw refusal(found, engine, user, org);
 }

@@ -14,14 +14,14 @@ import { Revision } from '../../operation/revision';
 import { isContainerType } from '../../policy/containers';
 import { isAssetType } from '../../policy/object';
 import {
-  casbinValues,
   isOfOrg,
+  type Permission,
   requiredMembership,
+  type Rule,
   ruleKey,
+  ruleText,
   sameMetadata,
   SOURCE,
-  type Permission,
-  type Rule,
   type Sourced,
 } from '../../policy/rule';
 import { prefixOf } from '../../policy/subject';
@@ -89,7 +89,7 @@ function cannotRevert(why: string): Problem {
 }
 
 function conflictOn(rule: Rule): Problem {
-  return cannotRevert(`later changes conflict with its rule ${casbinValues(rule).join(', ')}`);
+  return cannotRevert(`later changes conflict with its rule ${ruleText(rule)}`);
 }
 
 function requireOnlyRules({ operation, added, removed, documents }: Change): void {

@@ -13,9 +13,12 @@ const HeldView = z.object({
   id: z.string(),
   action: z.string(),
   effect: Effect,
+  when: z.string().optional(),
   expires_at: z.string().optional(),
   via: z.array(z.string()).describe('The chain of subjects from the user to the rule.'),
-  allows: z.array(z.string()).describe('The plain actions of an allow that no deny takes away.'),
+  allows: z
+    .array(z.string())
+    .describe('The plain actions of an allow that a check without attributes allows.'),
 });
 
 export const memberPermissions = query({
@@ -43,7 +46,7 @@ export const memberPermissions = query({
       paged,
       ({ rule }) => ruleKey(rule),
     );
-    const data = page.data.map(({ rule: { type, id, action, effect, expires_at }, via }) => {
+    const data = page.data.map(({ rule: { type, id, action, effect, when, expires_at }, via }) => {
       const object = id === OWN ? { id: ANY, owner: user } : { id };
       const isAllowed = (each: string) =>
         engine.check({ user, org, type, ...object, action: each }).allowed;
@@ -52,6 +55,7 @@ export const memberPermissions = query({
         id,
         action,
         effect,
+        when,
         expires_at,
         via,
         allows: effect === 'allow' ? engine.actionsOf(action).filter(isAllowed) : [],

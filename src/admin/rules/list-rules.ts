@@ -4,7 +4,7 @@ import { query } from '../../operation/operation';
 import { cutPage, pageOf, paging, positionIn } from '../../operation/page';
 import { ruleFromValues } from '../../policy/from-values';
 import { RuleId, RuleValue, validatedString } from '../../policy/names';
-import { casbinValues } from '../../policy/rule';
+import { identityValues } from '../../policy/rule';
 import { RuleView } from '../../policy/rule-schema';
 import { subjectError } from '../../policy/validate-rule';
 
@@ -39,7 +39,7 @@ export const listRules = query({
   ) {
     const filter = { ...fields, org, text: q };
     const rules = await engine.rules.list(filter, positionIn(cursor, RulePosition), page_size + 1);
-    const page = cutPage(rules, page_size, casbinValues);
+    const page = cutPage(rules, page_size, identityValues);
     if (!include_total) return page;
     let total = 0;
     await inSlices(engine.rules.find(filter), () => total++);

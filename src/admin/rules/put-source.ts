@@ -7,7 +7,7 @@ import { quoted } from '../../core/text';
 import { command } from '../../operation/operation';
 import { exactNameError, validatedString } from '../../policy/names';
 import { named } from '../../policy/object';
-import { casbinValues, isNamedSource, parentIn, SOURCE } from '../../policy/rule';
+import { isNamedSource, parentIn, ruleText, SOURCE } from '../../policy/rule';
 import { RuleInput } from '../../policy/rule-schema';
 import { indexRules, requireWithinOrg } from './index-rules';
 import { changeOptions, changeRules, RuleChangeView, stillAShare } from './rule-change';
@@ -50,7 +50,7 @@ export const putSource = command({
           );
         }
         if (source === name || !isNamedSource(source)) return change.rules.adopt(rule, name);
-        const message = `belongs to the source ${quoted(source)} (${casbinValues(rule).join(', ')})`;
+        const message = `belongs to the source ${quoted(source)} (${ruleText(rule)})`;
         taken.push({ path: `rules.${index}`, message });
       });
       if (taken.length > 0) throw invalidInput(taken, 'conflict');

@@ -6,7 +6,7 @@ import type { WriteContext } from '../../operation/context';
 import { preview, previewOptions, PreviewView } from '../../operation/preview';
 import { Revision, RevisionView } from '../../operation/revision';
 import { warningsField, withWarnings } from '../../operation/warnings';
-import { casbinValues, Rule } from '../../policy/rule';
+import { Rule, ruleText } from '../../policy/rule';
 
 /** The input fields of every operation that edits rules directly. */
 export const changeOptions = {
@@ -29,7 +29,7 @@ export const RuleChangeView = z.object({
 
 /** The warning for a requested rule that already exists as a share. */
 export function stillAShare(rule: Rule): string {
-  return `${casbinValues(rule).join(', ')} exists as a share, and stays one: it ends when it is withdrawn or its holder leaves.`;
+  return `${ruleText(rule)} exists as a share, and stays one: it ends when it is withdrawn or its holder leaves.`;
 }
 
 /** Makes the edits, and commits or previews them as the caller's options say. */

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { inRanges, rangeError } from '../../auth/addresses';
 import { invalidField, Problem } from '../../core/errors';
+import { inRanges, rangeError } from '../../core/ip-ranges';
 import { LIMITS } from '../../core/limits';
 import { listOf } from '../../core/list-of';
 import { hasRule } from '../../engine/engine';

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
-import { isIPv6, type AddressInfo, type Socket } from 'node:net';
-import { inRanges } from '../../auth/addresses';
+import { type AddressInfo, isIPv6, type Socket } from 'node:net';
 import { withTimeout } from '../../core/deadline';
 import { messageOf, Problem } from '../../core/errors';
+import { inRanges } from '../../core/ip-ranges';
 import type { Runtime } from '../../operation/runtime';
 import { operations } from '../operations';
 import { SOCKET_PATH, Sockets, type SocketTimes } from '../ws/sockets';

@@ -1,7 +1,11 @@
 import type { WriteContext } from '../../operation/context';
 import { INHERITED } from '../../policy/containers';
-import { endOf, SOURCE, type Permission } from '../../policy/rule';
-import { requireGrantable, requireInheritedItemsViewable } from '../../sharing/grantable';
+import { endOf, type Permission, SOURCE } from '../../policy/rule';
+import {
+  excusedFor,
+  requireGrantable,
+  requireInheritedItemsViewable,
+} from '../../sharing/grantable';
 import { requireRight } from '../../sharing/rights';
 import { containerSubject } from '../../sharing/rules-naming';
 import { shareRule } from '../../sharing/shares';
@@ -24,11 +28,14 @@ export async function startInheritance(
 ): Promise<void> {
   const address = { ...item, org: container.org };
   requireRight(context, address, 'share');
-  requireGrantable(context, address, INHERITED, expiresAt);
   const grant = inheritedGrant(container, item, expiresAt);
+  const isExcused = excusedFor(context, address.org, () => [
+    { subject: grant.subject, until: endOf(grant) },
+  ]);
+  requireGrantable(context, address, INHERITED, expiresAt, isExcused);
   const held = context.engine.rules.get(grant);
   if (held && endOf(held) === endOf(grant)) return;
   if (!held || endOf(held) < endOf(grant))
-    await requireInheritedItemsViewable(context, address, expiresAt);
+    await requireInheritedItemsViewable(context, address, expiresAt, isExcused);
   context.change.rules.add(grant, SOURCE.assets);
 }

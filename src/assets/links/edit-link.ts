@@ -10,10 +10,10 @@ import { IF_MATCH_HEADER } from '../../operation/preconditions';
 import { named } from '../../policy/object';
 import { SOURCE } from '../../policy/rule';
 import { STANDING } from '../../policy/subject';
-import { requireGrantable } from '../../sharing/grantable';
+import { excusedFor, requireGrantable } from '../../sharing/grantable';
 import { shareRule } from '../../sharing/shares';
 import { withdrawShares } from '../../sharing/withdraw-shares';
-import { type Asset } from '../asset';
+import type { Asset } from '../asset';
 import { documentOf } from '../asset-document';
 import { assetEdit } from '../fields';
 import type { AssetKind } from '../kinds/kind';
@@ -67,7 +67,14 @@ export function putLink<Plural extends string>(
     async run(context, { org, id, if_match, public_expiry_date, public_password: hash }) {
       const asset = await openAsset(context, { org, type: kind.type, id }, 'share', if_match);
       const expiresAt = public_expiry_date ?? undefined;
-      requireGrantable(context, asset, 'can_view', expiresAt, 'public_expiry_date');
+      requireGrantable(
+        context,
+        asset,
+        'can_view',
+        expiresAt,
+        excusedFor(context, org),
+        'public_expiry_date',
+      );
       replaceLink(context, asset, hash ?? undefined);
       const subject = hash ? STANDING.link : STANDING.anyone;
       context.change.rules.add(shareRule(asset, subject, 'can_view', expiresAt), SOURCE.assets);

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { LIMITS } from '../../core/limits';
 import { listOf } from '../../core/list-of';
 import { folded } from '../../core/text';
-import { query, type Operation } from '../../operation/operation';
+import { type Operation, query } from '../../operation/operation';
 import { cutPage, pageOf, paging, positionIn } from '../../operation/page';
 import { Name, nameError, RuleValue, validatedString } from '../../policy/names';
 import type { DocumentQuery } from '../../store/document';
@@ -11,7 +11,7 @@ import { readShrinkingPage } from '../estimated-size';
 import type { AssetKind } from '../kinds/kind';
 import { viewAssets } from '../view-assets';
 import { Summary } from '../view-schemas';
-import { readableOnly, readablePage, sharedOnly } from './readable-page';
+import { countReadable, readablePage, sharedOnly } from './readable-page';
 
 const input = z.strictObject({
   org: Name,
@@ -56,9 +56,7 @@ export function listAssets<Plural extends string>(
           id,
         })),
       );
-      const total = page.include_total
-        ? await context.documents.countDocuments(await readableOnly(context, wanted))
-        : undefined;
+      const total = page.include_total ? await countReadable(context, wanted) : undefined;
       const views = viewAssets(context, data).filter((view) => view.has_access);
       return { data: views, next_cursor, total };
     },

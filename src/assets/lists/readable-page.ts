@@ -1,5 +1,6 @@
 import type { TypeQuestion } from '../../engine/engine';
-import { filterInSlices, filterOf, type Filter } from '../../engine/filter';
+import { type Filter, filterInSlices, filterOf } from '../../engine/filter';
+import { settleClauses } from '../../engine/filter-conditions';
 import type { ReadContext } from '../../operation/context';
 import { whichMay } from '../../sharing/rights';
 import type { DocumentQuery, Position } from '../../store/document';
@@ -11,6 +12,8 @@ import { parseAssets } from '../load-assets';
 const FEW_PERMISSIONS = 1_000;
 /** Scanning without an id filter is cheaper while at least one in this many assets is readable. */
 const DENSE = 4;
+/** This many of the largest assets still fit in one read. */
+const COUNTED_AT_ONCE = 16;
 
 /** Asks on which assets of the query's type the caller may do the action, ignoring public grants. */
 function questionFor(
@@ -21,8 +24,14 @@ function questionFor(
   return { user: caller.user, org, type: kind, action, ignorePublicGrants: true };
 }
 
-function filterOn(context: ReadContext, query: DocumentQuery, action: string): Promise<Filter> {
-  return filterInSlices(context.engine, questionFor(context, query, action));
+async function filterOn(
+  context: ReadContext,
+  query: DocumentQuery,
+  action: string,
+): Promise<Filter> {
+  const filter = await filterInSlices(context.engine, questionFor(context, query, action));
+  await settleClauses(filter);
+  return filter;
 }
 
 function narrowed(query: DocumentQuery, filter: Filter): DocumentQuery {
@@ -36,12 +45,23 @@ function narrowed(query: DocumentQuery, filter: Filter): DocumentQuery {
   };
 }
 
-/** Narrows the query to what the caller may read. */
-export async function readableOnly(
-  context: ReadContext,
-  query: DocumentQuery,
-): Promise<DocumentQuery> {
-  return narrowed(query, await filterOn(context, query, 'read'));
+/** How many of the query's assets the caller may read. */
+export async function countReadable(context: ReadContext, query: DocumentQuery): Promise<number> {
+  const filter = await filterInSlices(context.engine, questionFor(context, query, 'read'));
+  const isExact = await settleClauses(filter);
+  const candidates = narrowed(query, filter);
+  if (isExact) return context.documents.countDocuments(candidates);
+  let total = 0;
+  for (let after: Position | undefined; ;) {
+    const documents = await context.documents.findDocuments(candidates, {
+      after,
+      limit: COUNTED_AT_ONCE,
+    });
+    const assets = documents.map(({ org, kind, id }) => ({ org, type: kind, id }));
+    total += whichMay(context, assets, 'read', { ignorePublicGrants: true }).length;
+    after = documents[COUNTED_AT_ONCE - 1];
+    if (!after) return total;
+  }
 }
 
 /** Narrows the query to assets that were granted to the caller by id or through a folder, and that they don't own. */
@@ -66,6 +86,7 @@ export async function readablePage(
   limit: number,
 ): Promise<Asset[]> {
   const few = filterOf(context.engine, questionFor(context, query, 'read'), FEW_PERMISSIONS);
+  if (few) await settleClauses(few);
   let filtered = few && narrowed(query, few);
   const found: Asset[] = [];
   const bodies: string[] = [];
@@ -81,7 +102,8 @@ export async function readablePage(
     const last = documents[limit - 1];
     if (!last) break;
     after = { rank: last.rank, id: last.id };
-    if (readable.length * DENSE < limit) filtered ??= await readableOnly(context, query);
+    if (readable.length * DENSE < limit)
+      filtered ??= narrowed(query, await filterOn(context, query, 'read'));
   }
   return found.slice(0, limit);
 }

@@ -5,7 +5,7 @@ import type { Feed } from '../../operation/subscription';
 import { ANY, OWN, parentIn, type Rule } from '../../policy/rule';
 import { isMember, may, questionOn } from '../../sharing/rights';
 import type { Change } from '../../store/change';
-import { AssetType, refKey, type AssetAddress } from '../asset';
+import { type AssetAddress, AssetType, refKey } from '../asset';
 import { permissionOf } from '../view-assets';
 import { assetsTouchedBy, contentPushes, deletionPush } from './content-pushes';
 import { relevantRules } from './relevant-rules';
@@ -27,7 +27,7 @@ function assetNamedBy(rule: Rule, org: string): AssetAddress | undefined {
 }
 
 /**
- * Whether a removed rule had let the user see the asset: it was an allow and no deny applies, or it
+ * Whether a removed rule had let the user see the asset: it was an allow with no condition and no deny applies, or it
  * kept the asset in a folder through which they may read.
  */
 function wasKnown(context: ReadContext, rule: Rule, asset: AssetAddress): boolean {
@@ -38,6 +38,7 @@ function wasKnown(context: ReadContext, rule: Rule, asset: AssetAddress): boolea
   return (
     rule.kind === 'permission' &&
     rule.effect === 'allow' &&
+    rule.when === undefined &&
     context.engine.check(questionOn(context, asset, 'read')).reason !== 'denied'
   );
 }

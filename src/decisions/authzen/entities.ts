@@ -16,7 +16,7 @@ export const Resource = z.object({
   type: Name,
   id: Id,
   properties: z
-    .object({
+    .looseObject({
       owner: Id.nullish(),
       ownerID: Id.nullish(),
       parent: z
@@ -27,7 +27,7 @@ export const Resource = z.object({
     .optional(),
 });
 export const RequestContext = z
-  .object({ org: Name.optional().describe('The org, unless the key is bound to one.') })
+  .looseObject({ org: Name.optional().describe('The org, unless the key is bound to one.') })
   .optional();
 
 export function isUser({ type }: { type: string }): boolean {

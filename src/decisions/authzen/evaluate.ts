@@ -1,12 +1,15 @@
 import { z } from 'zod';
-import { Problem } from '../../core/errors';
-import { isObject } from '../../core/json-object';
+import { invalidInput, Problem } from '../../core/errors';
+import { isObject, JsonObject } from '../../core/json-object';
 import { LIMITS } from '../../core/limits';
 import { listOf } from '../../core/list-of';
-import { parse } from '../../core/parse';
+import { errorsOf, parse } from '../../core/parse';
+import { StepBudget } from '../../engine/step-budget';
 import type { Context } from '../../operation/context';
 import { instant } from '../../operation/operation';
 import { decide } from '../decide';
+import { DecisionView } from '../decision-view';
+import { AttributeReader } from './attributes';
 import {
   Action,
   AUTHZEN,
@@ -26,7 +29,12 @@ const Evaluation = z.object({
 });
 const Outcome = z.object({
   decision: z.boolean(),
-  context: z.object({ error: z.object({ status: z.int(), message: z.string() }) }).optional(),
+  context: z
+    .object({
+      error: z.object({ status: z.int(), message: z.string() }).optional(),
+      missing: DecisionView.shape.missing,
+    })
+    .optional(),
 });
 type Outcome = z.output<typeof Outcome>;
 
@@ -37,7 +45,22 @@ const STOPS_AT = {
   permit_on_first_permit: true,
 };
 
-function evaluate(context: Context, evaluation: z.output<typeof Evaluation>, at: number): Outcome {
+/** What the evaluations of one request share. */
+interface Shared {
+  at: number;
+  attributes: AttributeReader;
+  budget: StepBudget;
+}
+
+function sharedBy({ clock, caller }: Context): Shared {
+  return { at: clock(), attributes: new AttributeReader(caller), budget: new StepBudget() };
+}
+
+function evaluate(
+  context: Context,
+  evaluation: z.output<typeof Evaluation>,
+  { at, attributes, budget }: Shared,
+): Outcome {
   const { subject, action, resource } = evaluation;
   const org = orgOf(context, evaluation.context);
   if (org === undefined || !isUser(subject)) return { decision: false };
@@ -46,19 +69,44 @@ function evaluate(context: Context, evaluation: z.output<typeof Evaluation>, at:
     org,
     action: action.name,
     ...targetOf(context, resource),
+    ...attributes.read(evaluation),
+    budget,
   };
-  return { decision: decide(context, question, false, at).allowed };
+  const { allowed, missing } = decide(context, question, false, at);
+  return missing ? { decision: allowed, context: { missing } } : { decision: allowed };
 }
 
-function evaluateItem(context: Context, defaults: object, item: unknown, at: number): Outcome {
-  try {
-    return evaluate(
-      context,
-      parse(Evaluation, isObject(item) ? { ...defaults, ...item } : item),
-      at,
+/** Gives each item the defaults that it lacks. They are parsed once, since they may be large. */
+function itemReader(defaults: JsonObject): (item: unknown) => z.output<typeof Evaluation> {
+  const parsePart = (name: string, schema: z.ZodType, value: unknown) => {
+    const { data, error } = schema.safeParse(value);
+    const issues = error?.issues.map((issue) => ({ ...issue, path: [name, ...issue.path] }));
+    return { name, data, errors: errorsOf({ issues: issues ?? [] }) };
+  };
+  const parts = Object.entries(Evaluation.shape).map(([name, schema]) => ({
+    schema,
+    byDefault: parsePart(name, schema, defaults[name]),
+  }));
+  return (item) => {
+    if (!isObject(item)) return parse(Evaluation, item);
+    const parsed = parts.map(({ schema, byDefault }) =>
+      byDefault.name in item ? parsePart(byDefault.name, schema, item[byDefault.name]) : byDefault,
     );
+    const errors = parsed.flatMap((part) => part.errors);
+    if (errors.length > 0) throw invalidInput(errors);
+    return Object.fromEntries(parsed.map(({ name, data }) => [name, data])) as z.output<
+      typeof Evaluation
+    >;
+  };
+}
+
+/** In a list, an evaluation that is refused is a deny with its error. */
+function orRefusal(evaluateItem: () => Outcome): Outcome {
+  try {
+    return evaluateItem();
   } catch (error) {
-    if (!(error instanceof Problem) || error.status >= 500) throw error;
+    if (!(error instanceof Problem) || error.status >= 500 || error.code === 'too_large')
+      throw error;
     return {
       decision: false,
       context: { error: { status: error.status, message: error.message } },
@@ -73,7 +121,7 @@ export const evaluation = instant({
   summary: 'AuthZEN: one decision.',
   input: Evaluation,
   output: Outcome,
-  run: (context, input) => evaluate(context, input, context.clock()),
+  run: (context, input) => evaluate(context, input, sharedBy(context)),
 });
 
 const Default = z.unknown().optional().describe('The default for each evaluation.');
@@ -94,12 +142,13 @@ export const evaluations = instant({
   }),
   output: z.union([z.object({ evaluations: z.array(Outcome) }), Outcome]),
   run(context, { evaluations: items = [], options, ...defaults }) {
-    const at = context.clock();
-    if (items.length === 0) return evaluate(context, parse(Evaluation, defaults), at);
+    const shared = sharedBy(context);
+    if (items.length === 0) return evaluate(context, parse(Evaluation, defaults), shared);
     const stopsAt = STOPS_AT[options?.evaluations_semantic ?? 'execute_all'];
     const outcomes: Outcome[] = [];
+    const read = itemReader(defaults);
     for (const item of items) {
-      const outcome = evaluateItem(context, defaults, item, at);
+      const outcome = orRefusal(() => evaluate(context, read(item), shared));
       outcomes.push(outcome);
       if (outcome.decision === stopsAt) break;
     }

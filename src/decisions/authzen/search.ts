@@ -6,6 +6,7 @@ import type { Context } from '../../operation/context';
 import { query } from '../../operation/operation';
 import type { Page, Paging } from '../../operation/page';
 import { pageOfActions, pageOfObjects, pageOfUsers } from '../lists/pages';
+import { AttributeReader } from './attributes';
 import {
   Action,
   AUTHZEN,
@@ -24,6 +25,14 @@ const common = {
 
 type Search = z.output<z.ZodObject<typeof common>> & { subject: { type: string } };
 
+const anyProperties = {
+  properties: z.unknown().optional().describe('The attributes of every one that is searched for.'),
+};
+
+/** What makes two requests the same search. Attributes, such as a time, may differ from page to page. */
+const SEARCH_FIELDS =
+  'subject action resource context type id name org properties owner ownerID parent'.split(' ');
+
 function resultsOf<Result extends z.ZodType>(result: Result) {
   return z.object({
     page: z.object({ next_token: z.string() }).optional(),
@@ -41,7 +50,7 @@ async function search<Result>(
   resultOf: (name: string) => Result,
 ): Promise<{ page: { next_token: string } | undefined; results: Result[] }> {
   const org = orgOf(context, request.context);
-  const searchHash = digestOf(JSON.stringify(request)).slice(0, 12);
+  const searchHash = digestOf(JSON.stringify(request, SEARCH_FIELDS)).slice(0, 12);
   if (page?.token && !page.token.startsWith(searchHash))
     throw invalidField('page.token', 'is not a token of this search');
 
@@ -65,7 +74,7 @@ export const searchSubject = query({
   route: 'POST /access/v1/search/subject',
   summary: 'AuthZEN: who may do an action to a resource.',
   input: z.object({
-    subject: Subject.pick({ type: true }),
+    subject: Subject.pick({ type: true }).extend(anyProperties),
     action: Action,
     resource: Resource,
     ...common,
@@ -76,6 +85,7 @@ export const searchSubject = query({
     const question = {
       action: action.name,
       ...targetOf(context, resource),
+      ...new AttributeReader(context.caller).read(input),
     };
     return search(
       context,
@@ -94,13 +104,18 @@ export const searchResource = query({
   input: z.object({
     subject: Subject,
     action: Action,
-    resource: Resource.pick({ type: true }),
+    resource: Resource.pick({ type: true }).extend(anyProperties),
     ...common,
   }),
   output: Entities,
   run(context, input) {
     const { type } = input.resource;
-    const question = { user: input.subject.id, action: input.action.name, type };
+    const question = {
+      user: input.subject.id,
+      action: input.action.name,
+      type,
+      ...new AttributeReader(context.caller).read(input),
+    };
     return search(
       context,
       input,
@@ -122,6 +137,7 @@ export const searchAction = query({
     const question = {
       user: subject.id,
       ...targetOf(context, resource),
+      ...new AttributeReader(context.caller).read(input),
     };
     return search(
       context,

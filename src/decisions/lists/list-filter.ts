@@ -1,16 +1,18 @@
 import { z } from 'zod';
 import { invalidField } from '../../core/errors';
-import { inSlices } from '../../core/slices';
 import { sortedDistinct } from '../../core/sort';
-import type { Question } from '../../engine/engine';
-import { Filter, filterInSlices, type Selection } from '../../engine/filter';
+import { WORST_CASE } from '../../engine/conditions';
+import type { Assumption } from '../../engine/engine';
+import { addSelection, filterInSlices, type Selection } from '../../engine/filter';
+import { foldClauses, type RowClause } from '../../engine/filter-conditions';
 import { QuestionInput } from '../../engine/question';
-import type { Context } from '../../operation/context';
 import { query } from '../../operation/operation';
+import { RowTestView } from '../../policy/conditions/row-test';
 import { ParentInput } from '../../policy/rule-schema';
 import { childTypeError } from '../../policy/validate-rule';
-import { requireServiceFor, visibilityOf } from '../decide';
-import { authorizeTypeQuestion, objectsAllowed } from './pages';
+import { requireServiceFor } from '../decide';
+import { hideUnseen } from './hide-unseen';
+import { authorizeTypeQuestion } from './pages';
 
 const SelectionView = z
   .object({
@@ -36,42 +38,38 @@ async function viewSelection(
   return { all, own, ids: await sortedDistinct(ids), ...parents };
 }
 
-/**
- * For a user's own key, removes the ids that they may not see. "All except these" cannot be
- * expressed without those ids, so it is replaced by a list of the ids known to be allowed. Returns
- * whether the filter now passes fewer rows than checks allow.
- */
-async function hideUnseen(
-  context: Context,
-  question: Question,
-  { allow, deny }: Filter,
-): Promise<boolean> {
-  const visibility = visibilityOf(context, question.org);
-  if (!visibility) return false;
-  // An allow on a folder covers objects that it does not name, and that they may be unable to read.
-  let isPartial = false;
-  const mayInherit = context.engine.hierarchy.typesIn(question.org).above(question.type).size > 0;
-  await inSlices(mayInherit ? [...allow.ids] : [], (id) => {
-    if (visibility.seesObject({ type: question.type, id })) return;
-    allow.ids.delete(id);
-    isPartial ||= !allow.all && !deny.all && !deny.ids.has(id);
-  });
+const ClauseView = SelectionView.extend({
+  when: z.string().optional().describe('The condition that `test` comes from.'),
+  test: RowTestView.optional(),
+}).meta({ id: 'Clause' });
 
-  const denied = deny.ids.size;
-  await inSlices([...deny.ids], (id) => {
-    if (visibility.seesObject({ type: question.type, id })) return;
-    deny.ids.delete(id);
-    allow.ids.delete(id);
-  });
-  if (deny.ids.size === denied || deny.all || !(allow.all || allow.own)) return isPartial;
+const ConditionsView = z
+  .object({
+    allow: z
+      .array(ClauseView)
+      .describe(
+        'Beside `allow`: each lets through the rows that it selects and that pass its test.',
+      ),
+    deny: z
+      .array(ClauseView)
+      .describe(
+        'In place of `deny`: each keeps out the rows that it selects, except those that pass its test, if it has one.',
+      ),
+  })
+  .describe('With `conditions`, if any depends on the row.');
 
-  const known = objectsAllowed(context, question);
-  await inSlices(allow.all ? known.candidates() : [], (id) => {
-    if (id !== undefined && known.belongs(id)) allow.ids.add(id);
-  });
-  allow.all = false;
-  allow.own = false;
-  return true;
+async function viewConditions(
+  deny: Selection,
+  clauses: readonly RowClause[],
+  byParent: boolean,
+): Promise<z.output<typeof ConditionsView>> {
+  const view: z.output<typeof ConditionsView> = {
+    allow: [],
+    deny: [await viewSelection(deny, byParent)],
+  };
+  for (const { effect, when, test, selection } of clauses)
+    view[effect].push({ ...(await viewSelection(selection, byParent)), when, test });
+  return view;
 }
 
 export const listFilter = query({
@@ -83,20 +81,27 @@ export const listFilter = query({
     parent_type: ParentInput.shape.type
       .optional()
       .describe("Also select rows by their parent's column, which holds ids of this type."),
+    conditions: z
+      .boolean()
+      .default(false)
+      .describe(
+        'Judge conditions. Without it, no conditional allow counts, and every conditional deny does.',
+      ),
   }),
   output: z.object({
     user: z.string().optional(),
     parent_type: z.string().optional(),
     allow: SelectionView,
     deny: SelectionView,
+    conditions: ConditionsView.optional(),
     partial: z
       .literal(true)
       .optional()
       .describe(
-        "With a user's own key: it passes fewer rows than checks allow, so as not to name an object that is hidden from them.",
+        "It may pass fewer rows than checks allow: conditions were not judged, or it would name an object that is hidden from a user's own key.",
       ),
   }),
-  async run(context, { parent_type, ...asked }) {
+  async run(context, { parent_type, conditions: judges, ...asked }) {
     const { engine } = context;
     const question = authorizeTypeQuestion(context, asked);
     if (engine.actionsOf(question.action)[0] !== question.action) {
@@ -107,13 +112,29 @@ export const listFilter = query({
     const typeError = byParent && childTypeError(question.type);
     if (typeError) throw invalidField('parent_type', typeError);
 
-    const filter = await filterInSlices(engine, { ...question, parentType: parent_type });
-    const isPartial = await hideUnseen(context, question, filter);
+    // Whether a user may read a container is decided while the filter is built.
+    let skipsACondition = false;
+    const skip: Assumption = (rule, about) => {
+      skipsACondition = true;
+      return WORST_CASE(rule, about);
+    };
+    const assume = judges ? undefined : skip;
+    const filter = await filterInSlices(engine, { ...question, parentType: parent_type, assume });
+    const rowClauses = judges ? await foldClauses(filter) : [];
+    const open = judges ? rowClauses : [...filter.clauses.values()];
+    const hides = await hideUnseen(context, question, filter, open);
+    const isPartial = hides || skipsACondition || (!judges && open.length > 0);
+    const conditions =
+      rowClauses.length > 0 ? await viewConditions(filter.deny, rowClauses, byParent) : undefined;
+    // A client that knows nothing of conditions reads only `allow` and `deny`, so they must be safe alone.
+    for (const { effect, selection } of open)
+      if (effect === 'deny') addSelection(filter.deny, selection);
     return {
       user: question.user,
       parent_type,
       allow: await viewSelection(filter.allow, byParent),
       deny: await viewSelection(filter.deny, byParent),
+      conditions,
       partial: isPartial || undefined,
     };
   },

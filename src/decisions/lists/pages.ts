@@ -2,10 +2,10 @@ import { Problem } from '../../core/errors';
 import { candidateActions, candidateIds, candidateUsers } from '../../engine/candidates';
 import type { Question } from '../../engine/engine';
 import { confine } from '../../operation/confine';
-import { guard, type Context } from '../../operation/context';
+import { type Context, guard } from '../../operation/context';
 import type { LongList } from '../../operation/long-lists';
 import type { Page, Paging } from '../../operation/page';
-import { authorizeQuestion, requireServiceFor, visibilityOf } from '../decide';
+import { authorizeQuestion, requireServiceFields, visibilityOf } from '../decide';
 
 type Names = Promise<Page<string>>;
 
@@ -70,7 +70,7 @@ export function pageOfUsers(
     if (caller.personal && !['read', 'share'].every(may))
       throw new Problem('forbidden', "Listing an object's users needs share on it.");
   });
-  requireServiceFor(context, 'parent', about.parent);
+  requireServiceFields(context, about);
   const isKnown = visibilityOf(context, org)?.peopleAround({ type, id });
   const belongs = (user: string) =>
     engine.check({ ...about, user }).allowed && (isKnown?.(user) ?? true);

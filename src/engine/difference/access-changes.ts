@@ -1,22 +1,25 @@
 import { getOrInsert, groupBy } from '../../core/collections';
 import { inSlices, pacer } from '../../core/slices';
 import { objectKey, type ObjectRef } from '../../policy/object';
-import { ANY, OWN, SEPARATOR, type Delta } from '../../policy/rule';
+import { ANY, type Delta, OWN, SEPARATOR } from '../../policy/rule';
 import type { Engine, Question, Target } from '../engine';
-import type { Access, Direction, Line, Shift, Shifts } from './access';
-import { accessKey, entriesOf, type AccessEntry } from './access-entry';
+import type { Access, Direction, Line, Mark, Shift, Shifts } from './access';
+import { markedLine } from './access';
+import { type AccessEntry, accessKey, entriesOf } from './access-entry';
 import { Affected } from './affected';
 import { BothSides } from './both-sides';
 import { Budget, LOOK_UP } from './budget';
+import { ConditionalShifts } from './conditional-shift';
 import { Forest, type Shape, type TreeNode } from './forest';
 import { Person } from './person';
-import { Regions, type Batch, type Region } from './regions';
-import { subtreeLines, type Outcome } from './subtree-lines';
+import { type Batch, type Region, Regions } from './regions';
+import { type Outcome, subtreeLines } from './subtree-lines';
 
 /** Finds how one person's access shifts. People with the same groups share what they can. */
 class Decider {
   private readonly mayOwn: boolean;
   private readonly particular: ReadonlySet<string> | undefined;
+  private readonly conditional: ConditionalShifts | undefined;
 
   constructor(
     private readonly person: Person,
@@ -24,6 +27,9 @@ class Decider {
     private readonly at: number,
     private readonly shared: Map<string, Shifts> | undefined,
   ) {
+    const { sides, org } = forest;
+    if (sides.after.rules.mayHaveConditions(org))
+      this.conditional = new ConditionalShifts(sides, person.user, org, at);
     this.mayOwn = person.mayOwn();
     this.particular = shared && person.particularIds();
   }
@@ -57,6 +63,7 @@ class Decider {
     const { user, org } = this.person;
     const inside = { user, org, action, type: ANY, parent: node };
     budget.spend(2);
+    if (this.conditional?.dependsOnCondition(inside, action)) return true;
     return sides.before.check(inside, this.at).reason !== sides.after.check(inside, this.at).reason;
   }
 
@@ -79,9 +86,10 @@ class Decider {
   private shiftOf(question: Question): Shift {
     const { sides, budget } = this.forest;
     budget.spend(2);
+    if (this.conditional) return this.conditional.of(question, question.action);
     const was = sides.before.check(question, this.at).allowed;
     const is = sides.after.check(question, this.at).allowed;
-    return was === is ? 'same' : is ? 'gained' : 'lost';
+    return was === is ? [] : [is ? 'gained' : 'lost'];
   }
 }
 
@@ -92,19 +100,22 @@ async function flatLines(entries: readonly AccessEntry[], decider: Decider): Pro
 
   let alike: Map<string, [AccessEntry, Shifts][]> | undefined;
   const kindOf = ({ type, action }: AccessEntry) => type + SEPARATOR + action;
-  const exceptions = (entry: AccessEntry, side: 0 | 1, shift: Shift): Pick<Access, 'except'> => {
+  const exceptions = (entry: AccessEntry, side: 0 | 1, mark: Mark): Pick<Access, 'except'> => {
     if (entry.id !== ANY) return {};
     const others = (alike ??= groupBy(shifted, ([each]) => kindOf(each))).get(kindOf(entry)) ?? [];
-    const except = others.filter(([, shifts]) => shifts[side] !== shift).map(([{ id }]) => id);
+    const except = others
+      .filter(([, shifts]) => !shifts[side].includes(mark))
+      .map(([{ id }]) => id);
     return except.length > 0 ? { except: except.sort() } : {};
   };
 
   const lines: Line[] = [];
   await inSlices(shifted, ([entry, [plain, owned]]) => {
-    if (plain !== 'same') lines.push([plain, { ...entry, ...exceptions(entry, 0, plain) }]);
-    if (owned === 'same' || owned === plain) return;
+    for (const mark of plain)
+      lines.push(markedLine(mark, { ...entry, ...exceptions(entry, 0, mark) }));
     const which = entry.id === ANY ? { id: OWN } : { if_owner: true as const };
-    lines.push([owned, { ...entry, ...which, ...exceptions(entry, 1, owned) }]);
+    for (const mark of owned.filter((each) => !plain.includes(each)))
+      lines.push(markedLine(mark, { ...entry, ...which, ...exceptions(entry, 1, mark) }));
   });
   return lines;
 }

@@ -19,13 +19,28 @@ export interface Access extends AccessEntry {
   not_in?: ObjectRef[];
   /** Only where a check names the user as the object's owner. */
   if_owner?: true;
+  /** It is so only for some outcomes of these conditions. */
+  conditions?: string[];
   inside?: Inside;
   /** It is so for what `inside` counts, but not for the object itself. */
   only_inside?: true;
 }
 
 export type Direction = 'gained' | 'lost';
-export type Shift = Direction | 'same';
+/** A direction, and after it a line for each condition that it depends on. */
+export type Mark = string;
+
+/** No mark if nothing changes. When one condition replaces another, there may be a gain and a loss. */
+export type Shift = readonly Mark[];
+
+export function markOf(direction: Direction, conditions: Iterable<string>): Mark {
+  return [direction, ...[...new Set(conditions)].sort()].join('\n');
+}
+
+export function markedLine(mark: Mark, access: Line[1]): Line {
+  const [direction, ...conditions] = mark.split('\n');
+  return [direction as Direction, conditions.length > 0 ? { ...access, conditions } : access];
+}
 /** How an entry shifts for someone who does not own the object, and for someone who does. */
 export type Shifts = readonly [plain: Shift, owned: Shift];
 export type Line = [Direction, Omit<Access, 'user' | 'org'>];

@@ -4,11 +4,11 @@ import { isContainerType } from '../../policy/containers';
 import { objectKey, objectOfKey, type ObjectRef } from '../../policy/object';
 import {
   ANY,
-  SEPARATOR,
   type Delta,
   type Membership,
   type Parent,
   type Permission,
+  SEPARATOR,
 } from '../../policy/rule';
 import { nameIn, prefixOf, STANDING, userSubject } from '../../policy/subject';
 import { READ, withinOf } from '../decision';
@@ -61,6 +61,7 @@ export class Affected {
     const changed = [...subjects].flatMap((subject) => [
       ...(shifting.has(subject) ? sides.heldBy(subject, org) : []),
       ...[org, ANY].flatMap((of) => this.permissions.get(keyOf(of, subject)) ?? []),
+      ...(groups.length > 0 ? sides.onGroups(subject, org) : []),
     ]);
     return subjects.has(STANDING.members)
       ? [...changed, ...sides.passedOnBy(changed, org)]

@@ -1,12 +1,13 @@
 import { getOrInsert } from '../../core/collections';
 import { CONTAINS } from '../../policy/containers';
 import { objectKey, type ObjectRef } from '../../policy/object';
-import { ANY, OWN, ruleKey, SEPARATOR, type Permission, type Sourced } from '../../policy/rule';
+import { ANY, OWN, type Permission, ruleKey, SEPARATOR, type Sourced } from '../../policy/rule';
 import { prefixOf, STANDING, userSubject } from '../../policy/subject';
 import { covers, READ, withinOf } from '../decision';
 import type { Engine, Found, RuleFilter } from '../engine';
 import { reach } from '../indexed/reach';
 import type { TypeGraph } from '../memory/hierarchy';
+import { favourableTurns } from './gains';
 
 /**
  * The rules of two states of a policy taken together, expired or not. It narrows down where the two
@@ -116,6 +117,15 @@ export class BothSides {
   /** The denies that apply to a subject in an org before the change. */
   deniesOf(subject: string, org: string): Sourced<Permission>[] {
     return [org, ANY].flatMap((of) => [...this.before.rules.deniesOf(subject, of)]);
+  }
+
+  /** A subject's permissions, on either side, whose conditions read the user's groups. */
+  onGroups(subject: string, org: string): Sourced<Permission>[] {
+    return this.keep([org, subject, 'user', 'groups'], () =>
+      [...new Set([this.before, this.after])]
+        .flatMap(({ rules }) => [org, ANY].flatMap((of) => [...rules.conditionalOf(subject, of)]))
+        .filter((rule) => favourableTurns(rule).length > 0),
+    );
   }
 
   holdsOwn(subject: string, org: string): boolean {

@@ -2,17 +2,29 @@ import { getOrInsert } from '../../core/collections';
 import { LIMITS } from '../../core/limits';
 import { inSlices, pacer } from '../../core/slices';
 import type { ObjectRef } from '../../policy/object';
-import { ANY, endOf, OWN, type Delta, type Permission, type Sourced } from '../../policy/rule';
+import { ANY, type Delta, endOf, OWN, type Permission, type Sourced } from '../../policy/rule';
 import { nameIn, userSubject } from '../../policy/subject';
+import { type Needs, NO_NEEDS, openDuring, unmetDuring } from '../access-path';
+import { WORST_CASE } from '../conditions';
 import { covers, passesOn, TRANSFER } from '../decision';
-import type { Engine, Question, Timeline } from '../engine';
-import { between, intersection, isNever, NEVER, union, without, type Period } from '../period';
-import { accessKey, entriesGivenBy, widestEntries, type AccessEntry } from './access-entry';
+import type { Engine, Question } from '../engine';
+import {
+  ALWAYS,
+  between,
+  intersection,
+  isNever,
+  NEVER,
+  type Period,
+  union,
+  without,
+} from '../period';
+import { type AccessEntry, accessKey, entriesGivenBy, widestEntries } from './access-entry';
 import { BothSides } from './both-sides';
 import { Budget } from './budget';
 import { DeniedEntries } from './denied-entries';
+import { Gains } from './gains';
 import { Grantor, isOwnership, WAYS } from './grantor';
-import { Openings, type Opening } from './openings';
+import { type Opening, Openings } from './openings';
 import { Person } from './person';
 
 // Finds whether a user's change gives anyone what that user does not hold, in three steps:
@@ -23,6 +35,8 @@ import { Person } from './person';
 //    change ends here, without a look at anyone else.
 // 3. For each such entry, the engine forecasts the access of those who hold the rule: one person for
 //    each distinct set of groups, and whoever has a rule of their own on that object.
+//
+// No condition is evaluated. `gains.ts` says how one counts for the taker, and `giver.ts` for the grantor.
 
 /** Something that would be given by one who does not hold it. */
 export interface Escalation {
@@ -52,7 +66,7 @@ function escalationOf(
 interface Grantee {
   person: Person;
   particularIds: ReadonlySet<string> | undefined;
-  timelines?: [before: Timeline, after: Timeline];
+  gains?: Gains;
 }
 
 /** Grantees with the same groups, indexed by the ids on which their own rules make them differ. */
@@ -213,10 +227,10 @@ class EscalationCheck {
   private ofEntry(grantee: Grantee, entry: AccessEntry): Escalation | undefined {
     const { sides, org, now, grantor } = this;
     const { user } = grantee.person;
-    const [before, after] = (grantee.timelines ??= [
+    const gains = (grantee.gains ??= new Gains(
       sides.before.lists.timelineOf(user, org, now),
       sides.after.lists.timelineOf(user, org, now),
-    ]);
+    ));
     const { type, id, action } = entry;
     for (const way of WAYS) {
       const target = {
@@ -225,23 +239,31 @@ class EscalationCheck {
         owner: way.asOwner ? user : undefined,
         ignorePublicGrants: way.ignorePublicGrants,
       };
-      const is = after.forecast(target, action);
-      if (isNever(is.allowed)) continue;
-      const was = before.forecast(target, action);
-      const gained = without(is.allowed, was.allowed);
-      const unheld = isNever(gained) ? NEVER : without(gained, grantor.holds(entry, way));
-      const [from] = unheld;
-      if (from === undefined) continue;
-      const excused = (user === grantor.user ? [] : is.allows).map(({ rule, during }) => {
-        let wasDenied = was.denied;
-        if (isOwnership(rule) && !isNever(wasDenied)) {
-          const question = { ...target, user, org, action };
-          wasDenied = intersection(wasDenied, this.deniedOnlyInside(rule, question, from));
-        }
-        return intersection(during, grantor.excusedFrom(rule, entry, wasDenied));
-      });
-      const found = escalationOf(entry, without(unheld, union(excused)), now);
-      if (found) return found;
+      const is = gains.after.forecast(target, action);
+      if (is.paths.length === 0) continue;
+      const was = gains.before.forecast(target, action);
+      for (const { during: gained, needs } of gains.among(was.paths, is.paths)) {
+        const unheld = without(gained, grantor.holds(entry, way, needs));
+        const [from] = unheld;
+        if (from === undefined) continue;
+        const lifted = union([
+          was.denied,
+          unmetDuring(was.conditionalDenies, needs, gains.wasAlike),
+        ]);
+        const deniesFor = (each: string) => gains.after.forecast(target, each).conditionalDenies;
+        const excused = (user === grantor.user ? [] : is.allows).map((allow) => {
+          const { rule } = allow;
+          let wasDenied = lifted;
+          if (isOwnership(rule) && !isNever(wasDenied)) {
+            const question = { ...target, user, org, action };
+            wasDenied = intersection(wasDenied, this.deniedOnlyInside(rule, question, from));
+          }
+          const open = openDuring([allow], needs, () => ALWAYS);
+          return intersection(open, grantor.excusedFrom(rule, entry, wasDenied, deniesFor));
+        });
+        const found = escalationOf(entry, without(unheld, union(excused)), now);
+        if (found) return found;
+      }
     }
     return undefined;
   }
@@ -250,7 +272,7 @@ class EscalationCheck {
   private deniedOnlyInside({ type, id }: ObjectRef, question: Question, from: number): Period {
     const deniesOn = (asked: Question) =>
       this.sides.before.lists
-        .explain(asked, from)
+        .explain({ ...asked, assume: WORST_CASE }, from)
         .matches.flatMap(({ rule }) => (rule.effect === 'deny' ? rule : []));
     const onObject = new Set(deniesOn({ ...question, type, id }));
     const onlyInside = deniesOn(question).filter((deny) => !onObject.has(deny));
@@ -294,9 +316,9 @@ export async function escalationByChange(
   return found;
 }
 
-/** Something that some allows cover, while they last, that the author does not hold then. */
+/** Something that a group's allows cover, while they last, that the author does not hold then. */
 export async function escalationByAllows(
-  { before, org, now }: Omit<VettedChange, 'after' | 'delta'>,
+  { before, after, org, now }: Omit<VettedChange, 'delta'>,
   allows: readonly Sourced<Permission>[],
   author: string,
 ): Promise<Escalation | undefined> {
@@ -305,13 +327,19 @@ export async function escalationByAllows(
   let found: Escalation | undefined;
   await inSlices(allows, (rule) => {
     const way = { asOwner: rule.id === OWN, ignorePublicGrants: true };
+    const deniesOn = ({ type, id, action }: AccessEntry): Needs =>
+      after.rules.mayHaveConditions(org)
+        ? after.lists
+            .timelineOf(ANY, org, now, [rule.subject])
+            .forecast({ type, id, owner: way.asOwner ? ANY : undefined }, action).conditionalDenies
+        : NO_NEEDS;
     for (const entry of found ? [] : entriesGivenBy(sides, org, rule)) {
       const given = without(between(now, endOf(rule)), grantor.excusedFrom(rule, entry, NEVER));
       for (const gap of isNever(given) ? [] : grantor.gapsIn(entry)) {
         const isOwnObject =
           covers(rule.type, gap.type) && (rule.id === OWN || covers(rule.id, gap.id));
         if (!isOwnObject && !passesOn(rule, gap.action)) continue;
-        found ??= escalationOf(gap, without(given, grantor.holds(gap, way)), now);
+        found ??= escalationOf(gap, without(given, grantor.holds(gap, way, deniesOn(gap))), now);
       }
     }
   });

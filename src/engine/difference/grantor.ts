@@ -1,13 +1,15 @@
 import { getOrInsert } from '../../core/collections';
 import { isApplicationType, sameObject } from '../../policy/object';
-import { ANY, OWN, SOURCE, type Permission, type Sourced } from '../../policy/rule';
+import { ANY, OWN, type Permission, SOURCE, type Sourced } from '../../policy/rule';
 import { prefixOf } from '../../policy/subject';
+import { type Needs, NO_NEEDS, openDuring, unmetDuring } from '../access-path';
 import { isPublic, READ } from '../decision';
 import type { Timeline } from '../engine';
-import { between, intersection, isNever, NEVER, union, without, type Period } from '../period';
-import { accessKey, type AccessEntry } from './access-entry';
+import { between, intersection, isNever, NEVER, type Period, union, without } from '../period';
+import { type AccessEntry, accessKey } from './access-entry';
 import type { BothSides } from './both-sides';
 import { DeniedEntries } from './denied-entries';
+import { forGiver } from './giver';
 
 /** A way to ask: as the object's owner or not, and with what public links allow or without. */
 export interface Way {
@@ -23,9 +25,9 @@ export const WAYS: readonly Way[] = [
   { asOwner: true, ignorePublicGrants: false },
 ];
 
-export function isOwnership({ subject, type, id, action }: Permission): boolean {
+export function isOwnership({ subject, type, id, action, when }: Permission): boolean {
   const namesOneObject = type !== ANY && id !== ANY && id !== OWN;
-  return action === 'owner' && prefixOf(subject) === 'user' && namesOneObject;
+  return action === 'owner' && prefixOf(subject) === 'user' && namesOneObject && when === undefined;
 }
 
 /** A share with a team, a role, all members, or a container's readers. */
@@ -69,9 +71,15 @@ export class Grantor {
     this.administers = intersection(may('manage_members'), may('manage_roles'));
   }
 
-  holds({ type, id, action }: AccessEntry, { asOwner, ignorePublicGrants }: Way): Period {
+  /** `met` is what the taker needs. A conditional deny among those binds both alike. */
+  holds(
+    { type, id, action }: AccessEntry,
+    { asOwner, ignorePublicGrants }: Way,
+    met = NO_NEEDS,
+  ): Period {
     const owner = asOwner ? this.user : undefined;
-    return this.timeline.forecast({ type, id, owner, ignorePublicGrants }, action).allowed;
+    const { paths } = this.timeline.forecast({ type, id, owner, ignorePublicGrants }, action);
+    return openDuring(paths, met, forGiver);
   }
 
   /** When they lack the action, in one way of asking or another. */
@@ -102,9 +110,15 @@ export class Grantor {
   /**
    * When the grantor may pass on an allow without holding it: the exceptions for ownership and for
    * shares. `wasDenied` is when a deny would have kept the grantee from the entry, but for the change.
-   * For an ownership, a deny that also binds the owned object does not count in it.
+   * For an ownership, a deny that also binds the owned object does not count in it. `metFor`
+   * gives the conditional denies that bind the grantee on the entry's object, for an action.
    */
-  excusedFrom(rule: Sourced<Permission>, entry: AccessEntry, wasDenied: Period): Period {
+  excusedFrom(
+    rule: Sourced<Permission>,
+    entry: AccessEntry,
+    wasDenied: Period,
+    metFor: (action: string) => Needs = () => NO_NEEDS,
+  ): Period {
     const isOld = (): boolean => this.sides.before.rules.get(rule) === rule;
     if (isOwnership(rule)) {
       if (!isOld()) return NEVER;
@@ -114,14 +128,19 @@ export class Grantor {
     if (!isGroupShare(rule) && !(isApplicationShare(rule) && isOld())) return NEVER;
     // No admin holds `transfer`, so without this a share could make a deny impossible to lift.
     const lifted = entry.action === 'transfer' ? NEVER : wasDenied;
-    const keptOut = [entry.action, READ].map((action) => this.denied({ ...entry, action }));
+    const keptOut = [entry.action, READ].map((action) => this.denied({ ...entry, action }, metFor));
     return without(this.administers, union([lifted, ...keptOut]));
   }
 
-  private denied(entry: AccessEntry): Period {
+  private denied(entry: AccessEntry, metFor: (action: string) => Needs): Period {
     if (this.denies.overlaps(entry).next().done) return NEVER;
     const { type, id, action } = entry;
-    return this.timeline.forecast({ type, id, owner: this.user }, action).denied;
+    const { denied, conditionalDenies } = this.timeline.forecast(
+      { type, id, owner: this.user },
+      action,
+    );
+    if (conditionalDenies.size === 0) return denied;
+    return union([denied, unmetDuring(conditionalDenies, metFor(action), forGiver)]);
   }
 
   /** Ignores their denies on `@own`, which `gapsIn` adds as overlaps. */

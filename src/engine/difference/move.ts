@@ -1,17 +1,20 @@
 import { pacer } from '../../core/slices';
 import {
   isApplicationType,
+  type ObjectAddress,
   objectKey,
   objectOfKey,
-  type ObjectAddress,
   type ObjectRef,
 } from '../../policy/object';
-import { ANY, endOf, type Permission, type Sourced } from '../../policy/rule';
+import { ANY, endOf, type Permission, requiredMembership, type Sourced } from '../../policy/rule';
 import { nameIn, STANDING } from '../../policy/subject';
 import { covers, coversObject, isPublic, passesOn, TRANSFER, withinOf } from '../decision';
-import type { Engine, Target, Timeline } from '../engine';
-import { between, intersection, isNever, union, without, type Period } from '../period';
+import type { Engine, Target } from '../engine';
+import type { Placed } from '../memory/hierarchy';
+import { between, intersection, isNever, type Period, union, without } from '../period';
 import { BothSides } from './both-sides';
+import { Gains } from './gains';
+import { bindsAlike, type Taker, takerOfShare } from './giver';
 
 /** It makes new objects, and gives nothing on those that exist. */
 const NEVER_A_GAIN = 'create';
@@ -58,6 +61,7 @@ export class Move {
           (deny) =>
             deny.subject === old.subject &&
             covers(deny.action, old.action) &&
+            (deny.when ?? old.when) === old.when &&
             endOf(deny) >= endOf(old),
         ),
     );
@@ -81,10 +85,10 @@ export class Move {
       // The user `*` is anyone whom no rule names.
       const user = rule.subject === STANDING.anyone ? ANY : nameIn(rule.subject, 'user');
       if (user === undefined) return false;
-      const timelines = this.timelinesOf(user);
+      const gains = this.gainsOf(user);
       return this.actionsOf([rule]).some((action) =>
         this.targetsFor(action).some(
-          (target) => !isNever(without(gained(timelines, target, action), timelines[0].membership)),
+          (target) => !isNever(without(gained(gains, target, action), gains.before.membership)),
         ),
       );
     });
@@ -93,21 +97,21 @@ export class Move {
   /** An action that a user gains on an object that is not theirs: the moved one, or one inside it. */
   async gainOf(user: string): Promise<{ object: ObjectRef; action: string } | undefined> {
     const subjects = this.sides.subjectsOf(user, this.object.org);
-    const timelines = this.timelinesOf(user);
+    const gains = this.gainsOf(user);
     const actions = this.actionsOf(
       this.newAllows.filter(({ subject }) => subjects.has(subject)),
     ).filter((action) =>
-      this.targetsFor(action).some((target) => !isNever(gained(timelines, target, action))),
+      this.targetsFor(action).some((target) => !isNever(gained(gains, target, action))),
     );
     if (actions.length === 0) return undefined;
 
     // Without a look inside, anyone could wrap another's object in a folder of their own and move that.
     const pause = pacer();
     for (const object of this.movedObjects()) {
-      const owns = timelines[0].forecast({ ...object, ignorePublicGrants: true }, TRANSFER).allowed;
+      const owns = gains.before.forecast({ ...object, ignorePublicGrants: true }, TRANSFER).allowed;
       const otherwise = without(between(this.now, Infinity), owns);
       const action = (isNever(otherwise) ? [] : actions).find(
-        (each) => !isNever(intersection(gained(timelines, object, each), otherwise)),
+        (each) => !isNever(intersection(gained(gains, object, each), otherwise)),
       );
       if (action !== undefined) return { object, action };
       await pause();
@@ -139,13 +143,13 @@ export class Move {
     return [...new Set(passed)].filter((action) => action !== NEVER_A_GAIN);
   }
 
-  private timelinesOf(user: string): [Timeline, Timeline] {
+  private gainsOf(user: string): Gains {
     const { before, after } = this.sides;
     const { org } = this.object;
-    return [
+    return new Gains(
       before.lists.timelineOf(user, org, this.now),
       after.lists.timelineOf(user, org, this.now),
-    ];
+    );
   }
 
   private permissionsOn(
@@ -159,11 +163,39 @@ export class Move {
 }
 
 /** When an action is allowed only after the change, with public grants or without them. */
-function gained([before, after]: [Timeline, Timeline], target: Target, action: string): Period {
+function gained(gains: Gains, target: Target, action: string): Period {
   return union(
-    [true, false].map((ignorePublicGrants) => {
-      const asked = { ...target, ignorePublicGrants };
-      return without(after.forecast(asked, action).allowed, before.forecast(asked, action).allowed);
-    }),
+    [true, false].map((ignorePublicGrants) =>
+      gains.during({ ...target, ignorePublicGrants }, action),
+    ),
   );
+}
+
+/**
+ * Tests whether a conditional deny does not bind the mover of an object: it binds alike everyone to
+ * whom the move may give anything, and the move does not lift it.
+ */
+export function bindsAlikeInMove(
+  engine: Engine,
+  object: ObjectAddress,
+  parent: ObjectRef | null,
+  now: number,
+): (deny: Permission) => boolean {
+  const { org } = object;
+  const sides = new BothSides(engine, engine);
+  const within = (placed: Placed) => new Set(withinOf(engine.hierarchy.ancestorsOf(org, placed)));
+  const [was, is] = [within(object), within({ type: ANY, parent: parent ?? undefined })];
+  const isLifted = (deny: Permission): boolean =>
+    was.has(objectKey(deny)) && !is.has(objectKey(deny)) && !coversObject(deny, object);
+  const takers = (): Taker[] =>
+    [...new Set([...was, ...is])]
+      .flatMap((key) => sides.permissionsOn(objectOfKey(key), org))
+      .filter((rule) => (rule.effect === 'deny' ? isLifted(rule) : !was.has(objectKey(rule))))
+      .map((rule) =>
+        requiredMembership(rule)?.org === org
+          ? takerOfShare(engine, org, rule.subject, endOf(rule))
+          : { subject: rule.subject, until: endOf(rule) },
+      );
+  const isAlike = bindsAlike(engine, org, now, takers);
+  return (deny) => !isLifted(deny) && isAlike(deny);
 }

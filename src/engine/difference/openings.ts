@@ -1,21 +1,22 @@
-import { getOrInsert } from '../../core/collections';
+import { getOrInsert, groupBy } from '../../core/collections';
 import { inSlices } from '../../core/slices';
 import { isContainerType } from '../../policy/containers';
 import {
+  type Delta,
   endOf,
   hasSubject,
-  type Delta,
   type Permission,
   type Rule,
   type Sourced,
 } from '../../policy/rule';
 import { nameIn, prefixOf, STANDING, userSubject } from '../../policy/subject';
 import type { BothSides } from './both-sides';
+import { favourableTurns } from './gains';
 
 /** Some permissions through which the users behind some subjects may gain access. */
 export interface Opening {
   holders: ReadonlySet<string>;
-  /** Allows that may be new to them or last longer, or else denies that may end sooner. */
+  /** Allows that may be new to them, last longer or begin to hold, or else denies that may cease to. */
   rules: readonly Sourced<Permission>[];
 }
 
@@ -48,6 +49,7 @@ export class Openings {
     await inSlices(delta.added, (rule) => openings.noteAdded(rule));
     await inSlices(delta.removed, (rule) => openings.noteRemoved(rule));
     await openings.gather();
+    await openings.gatherTurns();
     return openings;
   }
 
@@ -106,6 +108,40 @@ export class Openings {
     const denies = deniesOf(STANDING.members);
     const leavers = denies.length > 0 ? await this.leavers() : [];
     if (leavers.length > 0) open(liftedDenies, leavers, denies);
+  }
+
+  /** A change of someone's groups may turn a condition on any permission that applies to them. */
+  private async gatherTurns(): Promise<void> {
+    const { sides, org } = this;
+    if (!sides.after.rules.mayHaveConditions(org)) return;
+    for (const [way, changes] of [
+      ['joining', this.joined],
+      ['leaving', this.left],
+    ] as const) {
+      for (const [changed, subjects] of changes) {
+        const groups = sides.above(changed, org);
+        const usersBySubject = new Map<string, Set<string>>();
+        await inSlices(
+          new Set([...subjects].flatMap((subject) => [...sides.below(subject, org)])),
+          (holder) => {
+            const user = nameIn(holder, 'user');
+            for (const subject of user === undefined ? [] : sides.subjectsOf(user, org))
+              getOrInsert(usersBySubject, subject, () => new Set()).add(holder);
+          },
+        );
+        await inSlices(usersBySubject, ([subject, holders]) => {
+          const turned = sides
+            .onGroups(subject, org)
+            .filter((rule) =>
+              favourableTurns(rule).some(
+                ({ group, by }) => by === way && (group === undefined || groups.has(group)),
+              ),
+            );
+          for (const [effect, rules] of groupBy(turned, (rule) => rule.effect))
+            (effect === 'allow' ? this.newAllows : this.liftedDenies).push({ holders, rules });
+        });
+      }
+    }
   }
 
   /** The users who stop being members, or stop sooner. */

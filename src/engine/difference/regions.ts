@@ -9,7 +9,7 @@
 import { getOrInsert } from '../../core/collections';
 import { inSlices, pacer } from '../../core/slices';
 import { objectKey, type ObjectRef } from '../../policy/object';
-import { ANY, SEPARATOR, type Permission, type Sourced } from '../../policy/rule';
+import { ANY, type Permission, SEPARATOR, type Sourced } from '../../policy/rule';
 import { prefixOf, userSubject } from '../../policy/subject';
 import { LOOK_UP } from './budget';
 import { addCounts, type Forest, type Shape, type TreeNode } from './forest';
@@ -95,8 +95,9 @@ function termsOf({
   source,
   expires_at,
   partner,
+  when,
 }: Sourced<Permission>): string {
-  return [org, action, effect, source, expires_at, partner, ''].join(SEPARATOR);
+  return [org, action, effect, source, expires_at, partner, when, ''].join(SEPARATOR);
 }
 
 /** Cuts one org's forest for each user in turn. */

@@ -3,7 +3,8 @@ import { inSlices } from '../../core/slices';
 import { compareText } from '../../core/text';
 import { objectKey, objectOfKey, type ObjectRef } from '../../policy/object';
 import { ANY, OWN } from '../../policy/rule';
-import type { Direction, Inside, Line, Shift, Shifts } from './access';
+import type { Inside, Line, Mark, Shifts } from './access';
+import { markedLine } from './access';
 import type { Forest, Shape, TreeNode } from './forest';
 import type { Region } from './regions';
 
@@ -58,7 +59,7 @@ function sortedObjects(keys: Iterable<string>): ObjectRef[] {
 const everyKey = (type: string): string => objectKey({ type, id: ANY });
 
 /**
- * Joins the regions that shift in one direction into as few lines as it can. An object that shifts
+ * Joins the regions that shift in one way into as few lines as it can. An object that shifts
  * has its own line, or is counted in one line above it, or falls under its type's `*`.
  */
 class LineMaker {
@@ -69,7 +70,7 @@ class LineMaker {
   constructor(
     private readonly forest: Forest,
     private readonly tree: TreeShifts,
-    private readonly direction: Direction,
+    private readonly mark: Mark,
     private readonly asOwner: boolean,
   ) {}
 
@@ -88,12 +89,12 @@ class LineMaker {
 
   /** An owner's shift is listed only where it is not everyone's. */
   private isListed([plain, owned]: Shifts): boolean {
-    return this.asOwner ? owned === this.direction && plain !== owned : plain === this.direction;
+    const { mark } = this;
+    return this.asOwner ? owned.includes(mark) && !plain.includes(mark) : plain.includes(mark);
   }
 
   private differs([plain, owned]: Shifts): boolean {
-    const shift: Shift = this.asOwner ? owned : plain;
-    return shift !== this.direction;
+    return !(this.asOwner ? owned : plain).includes(this.mark);
   }
 
   /** Notes on each wildcard's line the objects of its type that it does not stand for. */
@@ -207,15 +208,16 @@ class LineMaker {
       ...(inside && { inside }),
       ...(onlyInside && { only_inside: true }),
     };
-    return [[this.direction, access]];
+    return [markedLine(this.mark, access)];
   }
 }
 
 /** The lines for what one user gains and loses of one action among objects that are in trees. */
 export async function subtreeLines(forest: Forest, tree: TreeShifts): Promise<Line[]> {
-  const seen = new Set<string>();
-  const note = (shifts: Shifts | undefined): void => {
-    if (shifts) seen.add(shifts[0]).add(shifts[1] === shifts[0] ? 'same' : `owner ${shifts[1]}`);
+  const [plainMarks, ownerMarks] = [new Set<Mark>(), new Set<Mark>()];
+  const note = ([plain, owned]: Shifts = [[], []]): void => {
+    for (const mark of plain) plainMarks.add(mark);
+    for (const mark of owned) if (!plain.includes(mark)) ownerMarks.add(mark);
   };
   tree.wildcards.forEach(note);
   for (const { head, groups } of tree.outcomes.values()) {
@@ -225,9 +227,8 @@ export async function subtreeLines(forest: Forest, tree: TreeShifts): Promise<Li
 
   const lines: Line[][] = [];
   for (const asOwner of [false, true]) {
-    for (const direction of ['gained', 'lost'] as const) {
-      if (!seen.has(asOwner ? `owner ${direction}` : direction)) continue;
-      lines.push(await new LineMaker(forest, tree, direction, asOwner).lines());
+    for (const mark of [...(asOwner ? ownerMarks : plainMarks)].sort()) {
+      lines.push(await new LineMaker(forest, tree, mark, asOwner).lines());
     }
   }
   return lines.flat();

@@ -1,4 +1,4 @@
-import { CONTAINS, INHERITED, type ContainerType } from '../../policy/containers';
+import { type ContainerType, CONTAINS, INHERITED } from '../../policy/containers';
 import { ANY, type Permission, type Sourced } from '../../policy/rule';
 import { STANDING } from '../../policy/subject';
 import { READ } from '../decision';
@@ -31,7 +31,7 @@ export function* candidateGrants(
 
   if (count > FEW) {
     const { denies, allows } = onEvery(principal, container);
-    if (denies.length > 0 && when === 'now') return;
+    if (when === 'now' && denies.some((deny) => deny.when === undefined)) return;
     let budget = allows.length > 0 ? 0 : count * SHARES_PER_TRY;
     for (const shared of budget > 0 ? sharedWith(principal, container) : []) {
       if (--budget === 0) break;

@@ -1,8 +1,9 @@
 import { INHERITED } from '../../policy/containers';
 import type { ObjectRef } from '../../policy/object';
 import { ANY, OWN, type Permission, type Sourced } from '../../policy/rule';
+import { countsAfter, Evaluator } from '../conditions';
 import { coversObject, subjectOf } from '../decision';
-import type { Match, Question } from '../engine';
+import type { Match } from '../engine';
 import type { Ancestor } from '../memory/hierarchy';
 import { candidateGrants, CONTAINER_TYPES } from './containers';
 import type { Principal } from './principal';
@@ -14,6 +15,7 @@ type ReadRuleOf = (type: string, id: string) => Sourced<Permission> | undefined;
 export function chainsOf(principal: Principal): Map<string, string[]> {
   const start = subjectOf(principal.user);
   const chains = new Map([[start, [start]]]);
+  for (const group of principal.given) chains.set(group, [start, group]);
   for (const [member, chain] of chains) {
     principal.visitMemberships(member, principal.org, ({ group }) => {
       if (!chains.has(group)) chains.set(group, [...chain, group]);
@@ -28,10 +30,11 @@ export function chainsOf(principal: Principal): Map<string, string[]> {
 /** Every permission that matches one plain action, with the way from the principal to its subject. */
 export function matchesOf(
   principal: Principal,
-  question: Question,
+  evaluator: Evaluator,
   action: string,
   readRuleOf: ReadRuleOf,
 ): Match[] {
+  const { question } = evaluator;
   const { denies, allows, ancestors } = principal.candidates(question, action);
   const { type, id } = question;
   const readRule = (subject: string): Sourced<Permission> | undefined => {
@@ -61,7 +64,13 @@ export function matchesOf(
   return rules.map((rule) => {
     const isDirect = rule.id === OWN || coversObject(rule, { type, id: id ?? ANY });
     const covered = isDirect ? undefined : ancestors.find((each) => coversObject(rule, each));
-    return { rule, via: via(rule.subject), ...(covered && { ancestors: chainTo(covered) }) };
+    const outcome = evaluator.outcomeOf(rule);
+    return {
+      rule,
+      via: via(rule.subject),
+      ...(covered && { ancestors: chainTo(covered) }),
+      ...(outcome && { condition: { ...outcome, counts: countsAfter(rule, outcome) } }),
+    };
   });
 }
 

@@ -1,8 +1,10 @@
 import { DefaultRoleManager } from 'casbin';
+import { sameItems } from '../../core/collections';
 import { LIMITS } from '../../core/limits';
 import { INHERITED } from '../../policy/containers';
 import { ANY, type Permission, type Sourced } from '../../policy/rule';
 import { BaseEngine } from '../base-engine';
+import { Evaluator, factsOf, givenGroups, NO_GROUPS } from '../conditions';
 import { coversObject, decideEach, DENIED, GRANTED, NO_RULE, READ, requestOf } from '../decision';
 import type { Decision, Lists, Match, Question } from '../engine';
 import type { Counters } from '../memory/rule-memory';
@@ -38,7 +40,9 @@ export class IndexedEngine extends BaseEngine {
 
   readonly lists: Lists = {
     subjectsOf: (user, org) => chainsOf(this.principal(user, org, this.clock())),
-    timelineOf: (user, org, from) => new IndexedTimeline(this.principal(user, org, from)),
+    timelineOf: (user, org, from, groups) =>
+      new IndexedTimeline(this.principal(user, org, from, groups)),
+    factsOf: (question, at = this.clock()) => factsOf(question, this.principalOf(question, at)),
     heldBy: (subject, org) => {
       const now = this.clock();
       const held = [org, ANY].flatMap((ruleOrg) => [
@@ -47,41 +51,38 @@ export class IndexedEngine extends BaseEngine {
       return held.filter((rule) => this.isInForce(rule, now));
     },
     explain: (question, at = this.clock()) => {
-      const principal = this.principal(question.user, question.org, at);
+      const principal = this.principalOf(question, at);
+      const evaluator = new Evaluator(question, principal);
+      const decision = evaluator.withMissing(this.decide(principal, evaluator));
       const readRuleOf = (type: string, id: string) => {
-        const opening = {
-          user: question.user,
-          org: question.org,
-          action: READ,
-          type,
-          id,
-          ignorePublicGrants: true,
-        };
+        const opening = evaluator.forContainer(type, id);
         const [action = READ] = this.actionsOf(READ);
-        return this.standsFor(principal, type, id)
+        return this.decide(principal, opening).allowed
           ? this.decidingRule(principal, opening, action)
           : undefined;
       };
       const all = this.actionsOf(question.action).flatMap((action) =>
-        matchesOf(principal, question, action, readRuleOf),
+        matchesOf(principal, evaluator, action, readRuleOf),
       );
       const matches = [...new Map(all.map((match) => [match.rule, match])).values()];
-      const isAllow = ({ rule }: Match) => Number(rule.effect === 'allow');
-      return {
-        ...this.decide(principal, question),
-        matches: matches.sort((a, b) => isAllow(a) - isAllow(b)),
-      };
+      const rank = ({ rule, condition }: Match) =>
+        condition?.counts === false ? 2 : Number(rule.effect === 'allow');
+      return { ...decision, matches: matches.sort((a, b) => rank(a) - rank(b)) };
     },
-    coverage: ({ user, org, action: asked, ...about }, at = this.clock()) => {
-      const principal = this.principal(user, org, at);
-      const [action = asked] = this.actionsOf(asked);
-      const standsFor = (container: string, id: string) => this.standsFor(principal, container, id);
-      return coverageOfType(principal, { ...about, action }, standsFor);
+    coverage: (question, at = this.clock()) => {
+      const principal = this.principalOf(question, at);
+      const [action = question.action] = this.actionsOf(question.action);
+      const standsFor = (container: string, id: string) =>
+        this.decide(principal, new Evaluator(question, principal).forContainer(container, id))
+          .allowed;
+      return coverageOfType(principal, { ...question, action }, standsFor);
     },
   };
 
   check(question: Question, at = this.clock()): Decision {
-    return this.decide(this.principal(question.user, question.org, at), question);
+    const principal = this.principalOf(question, at);
+    const evaluator = new Evaluator(question, principal);
+    return evaluator.withMissing(this.decide(principal, evaluator));
   }
 
   isMember(user: string, org: string, at = this.clock()): boolean {
@@ -92,21 +93,31 @@ export class IndexedEngine extends BaseEngine {
     return this.bundles.expand(action).actions;
   }
 
+  private principalOf(question: Omit<Question, 'action'>, at: number): Principal {
+    return this.principal(question.user, question.org, at, givenGroups(question));
+  }
+
   /** Reuses the last principal if it can: a batch mostly asks about one user at one moment. */
-  private principal(user: string | undefined, org: string, at: number): Principal {
+  private principal(
+    user: string | undefined,
+    org: string,
+    at: number,
+    given = NO_GROUPS,
+  ): Principal {
     const counters = this.view.memory.counters[this.view.side()];
     if (this.latest?.counters === counters && this.latest.edits === counters.edits) {
       const { principal } = this.latest;
-      if (principal.at === at && principal.user === user && principal.org === org) return principal;
+      const isSame = principal.at === at && principal.user === user && principal.org === org;
+      if (isSame && sameItems(principal.given, given)) return principal;
     }
-    const principal = new Principal(this.view, this.bundles, this.hierarchy, user, org, at);
+    const principal = new Principal(this.view, this.bundles, this.hierarchy, user, org, at, given);
     this.latest = { principal, counters, edits: counters.edits };
     return principal;
   }
 
-  private decide(principal: Principal, question: Question): Decision {
-    return decideEach(this.actionsOf(question.action), (action) => {
-      const rule = this.decidingRule(principal, question, action);
+  private decide(principal: Principal, evaluator: Evaluator): Decision {
+    return decideEach(this.actionsOf(evaluator.question.action), (action) => {
+      const rule = this.decidingRule(principal, evaluator, action);
       if (!rule) return NO_RULE;
       return rule.effect === 'allow' ? GRANTED : DENIED;
     });
@@ -115,16 +126,21 @@ export class IndexedEngine extends BaseEngine {
   /** The rule by which Casbin allows or denies one plain action. */
   private decidingRule(
     principal: Principal,
-    question: Question,
+    evaluator: Evaluator,
     action: string,
   ): Sourced<Permission> | undefined {
-    const { denies: rules, allows, ancestors } = principal.candidates(question, action);
+    const { question } = evaluator;
+    const { denies, allows, ancestors } = principal.candidates(question, action);
+    const rules = denies.length === 0 ? denies : denies.filter((deny) => evaluator.counts(deny));
+    const allow =
+      allows.find(({ when }) => when === undefined) ??
+      allows.find((each) => evaluator.counts(each));
     const also = principal.standings(question);
     // Casbin would evaluate every allow, though one is enough. So it gets all the denies and one allow.
-    if (allows[0]) {
-      rules.push(allows[0]);
+    if (allow) {
+      rules.push(allow);
     } else if (rules.length === 0) {
-      const grant = this.inheritedGrant(principal, question, action);
+      const grant = this.inheritedGrant(principal, evaluator, action);
       if (!grant) return undefined;
       rules.push(grant);
       also.push(grant.subject);
@@ -144,25 +160,20 @@ export class IndexedEngine extends BaseEngine {
     return allowed || rule?.effect === 'deny' ? rule : undefined;
   }
 
-  private standsFor(principal: Principal, type: string, id: string): boolean {
-    const { user, org } = principal;
-    return this.decide(principal, { user, org, action: READ, type, id, ignorePublicGrants: true })
-      .allowed;
-  }
-
   /** A permission on the object that is held by a container for which the principal stands. */
   private inheritedGrant(
     principal: Principal,
-    { org, type, id }: Question,
+    evaluator: Evaluator,
     action: string,
   ): Sourced<Permission> | undefined {
+    const { org, type, id } = evaluator.question;
     if (id === undefined || !principal.isMember) return undefined;
     if (!this.bundles.expand(action).namedBy.has(INHERITED)) return undefined;
     for (const container of CONTAINER_TYPES) {
       if (principal.indexes.inherited[container].width([org, type, id]) === 0) continue;
       for (const grant of candidateGrants(principal, container, type, id)) {
         const holder = grant.subject.slice(container.length + 1);
-        if (this.standsFor(principal, container, holder)) return grant;
+        if (this.decide(principal, evaluator.forContainer(container, holder)).allowed) return grant;
       }
     }
     return undefined;

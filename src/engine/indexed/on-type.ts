@@ -1,4 +1,5 @@
-import { CONTAINS, INHERITED, type ContainerType } from '../../policy/containers';
+import { groupBy } from '../../core/collections';
+import { type ContainerType, CONTAINS, INHERITED } from '../../policy/containers';
 import { ANY, OWN, type Permission } from '../../policy/rule';
 import { covers, coversObject, isPublic, passesOn, READ } from '../decision';
 import type { Coverage } from '../engine';
@@ -95,28 +96,31 @@ function* fromAbove(principal: Principal, onType: OnType): Steps {
     for (const each of [parentType, ...graph.above(parentType)]) holders.add(each);
   if (holders.size === 0) return;
 
-  const tops = { allow: [] as Permission[], deny: [] as Permission[] };
+  const covering: Permission[] = [];
   for (const rule of permissionsOn(principal, onType, holders)) {
     const coversEvery = coversObject(rule, { type, id: ANY });
-    if (passesOn(rule, action) && !coversEvery) tops[rule.effect].push(rule);
+    if (passesOn(rule, action) && !coversEvery) covering.push(rule);
     yield;
   }
 
   for (const effect of ['deny', 'allow'] as const) {
-    // Denied ids are all listed, so a stored parent's deny binds whatever a row's column says.
-    const exceptIn = effect === 'allow' ? parentType : undefined;
-    for (const id of hierarchy.idsInside(org, tops[effect], type, exceptIn)) {
-      yield id === undefined ? undefined : { effect, id };
+    const ofEffect = covering.filter((rule) => rule.effect === effect);
+    for (const [when, tops] of groupBy(ofEffect, (rule) => rule.when)) {
+      // Denied ids are all listed, so a stored parent's deny binds whatever a row's column says.
+      const exceptIn = effect === 'allow' ? parentType : undefined;
+      for (const id of hierarchy.idsInside(org, tops, type, exceptIn)) {
+        yield id === undefined ? undefined : { effect, when, id };
+      }
+      if (parentType !== undefined)
+        yield* coveredParents(principal, { effect, when }, tops, type, parentType);
     }
-    if (parentType !== undefined)
-      yield* coveredParents(principal, effect, tops[effect], type, parentType);
   }
 }
 
 /** The parents of one type that are among the tops or inside them. */
 function* coveredParents(
   { org, hierarchy }: Principal,
-  effect: Coverage['effect'],
+  terms: Pick<Coverage, 'effect' | 'when'>,
   tops: readonly Permission[],
   type: string,
   parentType: string,
@@ -126,12 +130,12 @@ function* coveredParents(
     if (id !== undefined) parents.add(id);
     yield;
   }
-  for (const id of parents) yield { effect, id, isParent: true };
+  for (const id of parents) yield { ...terms, id, isParent: true };
 
   // A row has one parent column, which need not hold the parent that an allow comes through.
   for (const link of parents.size > 0 ? hierarchy.multipleLinks(org, type) : []) {
     const isCovered = parents.has(ANY) || parents.has(link.parent_id);
-    yield isCovered && link.parent_type === parentType ? { effect, id: link.id } : undefined;
+    yield isCovered && link.parent_type === parentType ? { ...terms, id: link.id } : undefined;
   }
 }
 

@@ -3,18 +3,19 @@ import { LIMITS } from '../../core/limits';
 import {
   ANY,
   endOf,
-  OWN,
-  requiredMembership,
-  SOURCE,
   type Membership,
+  OWN,
   type Permission,
+  requiredMembership,
   type Rule,
+  SOURCE,
   type Sourced,
 } from '../../policy/rule';
 import { STANDING } from '../../policy/subject';
+import type { Asker } from '../conditions';
 import { covers, isPublic, passesOn, subjectOf } from '../decision';
 import type { Target } from '../engine';
-import { liveOn, type Entry } from '../memory/entry';
+import { type Entry, liveOn } from '../memory/entry';
 import type { Ancestor, Hierarchy } from '../memory/hierarchy';
 import type { Indexes } from '../memory/indexes';
 import type { View } from '../memory/rule-memory';
@@ -22,6 +23,7 @@ import { requireParentFits } from '../question';
 import type { Bundles } from './bundles';
 import { reach } from './reach';
 
+/** Rules that match but for their conditions, which have not been evaluated. */
 export interface Candidates {
   denies: Sourced<Permission>[];
   allows: Sourced<Permission>[];
@@ -30,11 +32,13 @@ export interface Candidates {
 }
 
 /** One user, or a visitor, in one org at one moment. Its groups are those of that moment. */
-export class Principal {
+export class Principal implements Asker {
   readonly indexes: Indexes;
   /** The user's subject, and each team and role that it leads to. */
   readonly groups: ReadonlySet<string>;
+  /** Given teams and roles make a member too. */
   readonly isMember: boolean;
+  private groupList: readonly string[] | undefined;
 
   constructor(
     private readonly view: View,
@@ -43,16 +47,27 @@ export class Principal {
     readonly user: string | undefined,
     readonly org: string,
     readonly at: number,
+    /** The teams and roles that the question gives, as subjects. */
+    readonly given: readonly string[],
   ) {
     this.indexes = view.memory.indexes;
     // In most orgs no team or role is in another, and then there is no need to look each one up.
     const links = this.indexes.nested.width([org]) === 0 ? 1 : LIMITS.chainLinks;
+    const self = subjectOf(user);
     this.groups = reach(
-      subjectOf(user),
-      (member, reached) => this.visitMemberships(member, org, ({ group }) => reached.add(group)),
-      links,
+      self,
+      (member, reached) => {
+        this.visitMemberships(member, org, ({ group }) => reached.add(group));
+        if (member === self) for (const group of given) reached.add(group);
+      },
+      // A given group may start a chain of the greatest length, which no stored user could join.
+      links > 1 && given.length > 0 ? links + 1 : links,
     );
-    this.isMember = this.groups.size > 1;
+    this.isMember = user !== undefined && this.groups.size > 1;
+  }
+
+  teamsAndRoles(): readonly string[] {
+    return (this.groupList ??= [...this.groups].slice(1).sort());
   }
 
   /** The entry's rule, if this view has it and it has not expired. */
@@ -60,12 +75,13 @@ export class Principal {
     return liveOn(this.view.side(), entry, this.at);
   }
 
-  /** As `live`, but a share counts only while the user is a member of the org that it came through. */
+  /** As `live`, but a share counts only while the user is a stored member of the org that it came through. */
   inForce(entry: Entry<Permission>): Sourced<Permission> | undefined {
     const rule = this.live(entry);
     // The usual cases, which need no look-up.
     if (rule?.source !== SOURCE.assets) return rule;
-    if (this.isMember && (rule.partner ?? rule.org) === this.org) return rule;
+    const isStoredMember = this.isMember && this.given.length === 0;
+    if (isStoredMember && (rule.partner ?? rule.org) === this.org) return rule;
     const needed = requiredMembership(rule);
     return !needed || this.memberUntil(needed.org) > this.at ? rule : undefined;
   }
@@ -136,7 +152,7 @@ export class Principal {
     const standings = this.standings(target);
     const { namedBy, namedByList } = this.bundles.expand(action);
     // A visitor's own subject is `anyone`, which is among the standings.
-    const subjects = this.user === undefined ? standings : [...groups, ...standings];
+    const subjects = [...groups, ...(this.user === undefined ? standings.slice(1) : standings)];
     const choices = [[org, ANY], [type, ANY], ids, subjects, namedByList];
     this.indexes.byObject.visit(choices, (entry, matched) => {
       const { rule } = entry;

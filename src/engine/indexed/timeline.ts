@@ -1,16 +1,28 @@
 import { getOrInsert } from '../../core/collections';
-import { INHERITED, type ContainerType } from '../../policy/containers';
-import { endOf, requiredMembership, type Permission, type Sourced } from '../../policy/rule';
+import { type ContainerType, INHERITED } from '../../policy/containers';
+import { endOf, type Permission, requiredMembership, type Sourced } from '../../policy/rule';
 import { STANDING } from '../../policy/subject';
+import {
+  type AccessPath,
+  allNeeds,
+  bothPaths,
+  joinPaths,
+  needOf,
+  type Needs,
+  NO_NEEDS,
+  openDuring,
+} from '../access-path';
 import { READ, subjectOf } from '../decision';
 import type { Forecast, Target, Timeline } from '../engine';
-import { between, intersection, union, without, type Period } from '../period';
+import { ALWAYS, between, intersection, NEVER, type Period, union, without } from '../period';
 import { candidateGrants, CONTAINER_TYPES } from './containers';
 import type { Principal } from './principal';
 
 /** For each subject that the user stands for, when the longest-lasting chain to it ends. */
 function subjectEnds(principal: Principal): Map<string, number> {
-  const ends = new Map([[subjectOf(principal.user), Infinity]]);
+  const ends = new Map(
+    [subjectOf(principal.user), ...principal.given].map((each) => [each, Infinity]),
+  );
   const pending = [...ends];
   for (const [member, memberEnd] of pending) {
     principal.visitMemberships(member, principal.org, (rule) => {
@@ -20,7 +32,8 @@ function subjectEnds(principal: Principal): Map<string, number> {
       pending.push([rule.group, end]);
     });
   }
-  return ends.set(STANDING.members, principal.memberUntil(principal.org));
+  const memberUntil = principal.given.length > 0 ? Infinity : principal.memberUntil(principal.org);
+  return ends.set(STANDING.members, memberUntil);
 }
 
 /**
@@ -29,22 +42,36 @@ function subjectEnds(principal: Principal): Map<string, number> {
  */
 export class IndexedTimeline implements Timeline {
   readonly membership: Period;
-  private readonly ends: ReadonlyMap<string, number>;
-  private readonly standings = new Map<string, Period>();
+  readonly ends: ReadonlyMap<string, number>;
+  private readonly standings = new Map<string, AccessPath[]>();
 
   constructor(private readonly principal: Principal) {
     this.ends = subjectEnds(principal);
-    this.membership = between(principal.at, principal.memberUntil(principal.org));
+    this.membership = between(principal.at, this.ends.get(STANDING.members) ?? -Infinity);
   }
 
   forecast(target: Target, action: string): Forecast {
     const candidates = this.principal.candidates(target, action);
-    const denied = union(candidates.denies.map((rule) => this.lifeOf(rule)));
+    const plainDenies = candidates.denies.filter(({ when }) => when === undefined);
+    const denied = union(plainDenies.map((rule) => this.lifeOf(rule)));
+    const conditionalDenies = allNeeds(candidates.denies.map((rule) => this.needsOf(rule, target)));
+    const notDenied = { during: without(ALWAYS, denied), needs: conditionalDenies };
     const allows = [
-      ...candidates.allows.map((rule) => ({ rule, during: this.lifeOf(rule) })),
+      ...candidates.allows.map((rule) => ({
+        rule,
+        during: this.lifeOf(rule),
+        needs: this.needsOf(rule, target),
+      })),
       ...this.inherited(target, action),
-    ];
-    return { allowed: without(union(allows.map(({ during }) => during)), denied), denied, allows };
+    ].map((allow) => ({ rule: allow.rule, ...bothPaths(allow, notDenied) }));
+    const paths = joinPaths(allows);
+    const allowed = openDuring(paths, NO_NEEDS, () => NEVER);
+    return { allowed, denied, conditionalDenies, allows, paths };
+  }
+
+  private needsOf(rule: Sourced<Permission>, target: Target): Needs {
+    const { effect, when } = rule;
+    return when === undefined ? NO_NEEDS : needOf(effect, when, target, this.lifeOf(rule));
   }
 
   private lifeOf(rule: Sourced<Permission>): Period {
@@ -60,22 +87,22 @@ export class IndexedTimeline implements Timeline {
     if (!principal.bundles.expand(action).namedBy.has(INHERITED)) return;
     for (const container of CONTAINER_TYPES) {
       for (const rule of candidateGrants(principal, container, type, id, 'ever')) {
-        yield {
-          rule,
-          during: intersection(this.lifeOf(rule), this.standing(container, rule.subject)),
-        };
+        for (const { during, needs } of this.standing(container, rule.subject))
+          yield { rule, during: intersection(this.lifeOf(rule), during), needs };
       }
     }
   }
 
-  /** When the user stands for a container: while a member who may read it other than by a link. */
-  private standing(type: ContainerType, subject: string): Period {
+  /** How the user may stand for a container: as a member who may read it other than by a link. */
+  private standing(type: ContainerType, subject: string): AccessPath[] {
     return getOrInsert(this.standings, subject, () => {
       const container = { type, id: subject.slice(type.length + 1), ignorePublicGrants: true };
-      return this.principal.bundles
-        .expand(READ)
-        .actions.map((action) => this.forecast(container, action).allowed)
-        .reduce(intersection, this.membership);
+      let paths: AccessPath[] = [{ during: this.membership, needs: NO_NEEDS }];
+      for (const action of this.principal.bundles.expand(READ).actions) {
+        const next = this.forecast(container, action).paths;
+        paths = joinPaths(paths.flatMap((path) => next.map((each) => bothPaths(path, each))));
+      }
+      return paths;
     });
   }
 }

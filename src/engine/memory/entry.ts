@@ -8,7 +8,7 @@ export type Side = 'left' | 'right';
 
 /** One rule's identity, with the rule as each side has it. */
 export interface Entry<R extends Rule = Rule> {
-  /** Read only its Casbin values. The expiry and the source may differ between the sides. */
+  /** Read only its Casbin values and its condition. The expiry and the source may differ between the sides. */
   readonly rule: R;
   left: Sourced<R> | undefined;
   right: Sourced<R> | undefined;

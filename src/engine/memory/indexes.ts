@@ -1,4 +1,4 @@
-import { isContainerType, type ContainerType } from '../../policy/containers';
+import { type ContainerType, isContainerType } from '../../policy/containers';
 import type { Bundle, Membership, Permission, Rule } from '../../policy/rule';
 import { prefixOf } from '../../policy/subject';
 import type { Entry } from './entry';
@@ -13,6 +13,7 @@ const type: Key<Permission> = (entry) => entry.rule.type;
 const id: Key<Permission> = (entry) => entry.rule.id;
 const action: Key<Permission> = (entry) => entry.rule.action;
 const effect: Key<Permission> = (entry) => entry.rule.effect;
+const when: Key<Permission> = (entry) => entry.rule.when ?? '';
 const group: Key<Membership> = (entry) => entry.rule.group;
 const name: Key<Bundle> = (entry) => entry.rule.name;
 const includes: Key<Bundle> = (entry) => entry.rule.includes;
@@ -21,10 +22,11 @@ const tree = <R extends Rule>(...keys: Key<R>[]): Tree<Entry<R>> => new Tree(key
 
 /** Every way in which a rule is found by its Casbin values. */
 export class Indexes {
-  readonly byObject = tree<Permission>(org, type, id, subject, action, effect);
-  readonly bySubject = tree<Permission>(org, subject, type, id, action, effect);
-  readonly denies = tree<Permission>(action, org, type, id, subject);
-  readonly deniesBySubject = tree<Permission>(org, subject, type, id, action);
+  readonly byObject = tree<Permission>(org, type, id, subject, action, effect, when);
+  readonly bySubject = tree<Permission>(org, subject, type, id, action, effect, when);
+  readonly denies = tree<Permission>(action, org, type, id, subject, when);
+  readonly deniesBySubject = tree<Permission>(org, subject, type, id, action, when);
+  readonly conditional = tree<Permission>(org, subject, type, id, action, effect, when);
   /** The permissions that containers hold on their items. */
   readonly inherited: Record<ContainerType, Tree<Entry<Permission>>> = {
     collection: tree<Permission>(org, type, id, subject),
@@ -63,6 +65,7 @@ export class Indexes {
         this.denies[change](entry);
         this.deniesBySubject[change](entry);
       }
+      if (entry.rule.when !== undefined) this.conditional[change](entry);
       const prefix = prefixOf(entry.rule.subject);
       if (isContainerType(prefix)) this.inherited[prefix][change](entry);
     } else if (isOf('membership', entry)) {

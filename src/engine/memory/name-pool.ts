@@ -1,4 +1,4 @@
-import { partnerOf, type Parent, type Sourced } from '../../policy/rule';
+import { type Parent, partnerOf, type Sourced, whenOf } from '../../policy/rule';
 import type { ParentIndex } from './parent-index';
 
 /** The pool starts afresh at this size, so names that no rule uses any more cannot pile up. */
@@ -35,6 +35,8 @@ export class NamePool {
             source,
           };
     if (rule.expires_at !== undefined) copy.expires_at = this.shared(rule.expires_at);
+    const when = whenOf(rule);
+    if (when !== undefined && copy.kind === 'permission') copy.when = this.shared(when);
     const partner = partnerOf(rule);
     return Object.freeze(partner === undefined ? copy : { ...copy, partner: this.shared(partner) });
   }

@@ -1,5 +1,5 @@
-import { expiryOf, isNamedSource, sameMetadata, type Rule, type Sourced } from '../../policy/rule';
-import { otherSide, ruleOn, setRuleOn, type Entry, type Side } from './entry';
+import { expiryOf, isNamedSource, type Rule, sameMetadata, type Sourced } from '../../policy/rule';
+import { type Entry, otherSide, ruleOn, setRuleOn, type Side } from './entry';
 import { blankEntry, Indexes } from './indexes';
 import { NamePool } from './name-pool';
 import { Tree } from './tree';
@@ -22,7 +22,7 @@ export class RuleMemory {
     (rule) => expiryOf(rule)?.slice(0, DAY) ?? '',
     (rule) => expiryOf(rule)?.slice(DAY, MINUTE) ?? '',
     (rule) => expiryOf(rule) ?? '',
-    ...['org', 'group', 'type', 'id', 'subject', 'action'].map(
+    ...['org', 'group', 'type', 'id', 'subject', 'action', 'when'].map(
       (field) => (rule: Sourced) => fieldOf(rule, field) ?? '',
     ),
   ]);

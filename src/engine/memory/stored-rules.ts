@@ -1,6 +1,7 @@
 import { inSlices } from '../../core/slices';
 import {
-  casbinValues,
+  ANY,
+  identityValues,
   isLive,
   isNamedSource,
   type Permission,
@@ -8,7 +9,7 @@ import {
   type Sourced,
 } from '../../policy/rule';
 import type { Found, RuleFilter, Rules } from '../engine';
-import { ruleOn, rulesIn, type Entry } from './entry';
+import { type Entry, ruleOn, rulesIn } from './entry';
 import { blankEntry, type Indexes } from './indexes';
 import { fieldOf, type View } from './rule-memory';
 import type { Pattern, Tree } from './tree';
@@ -79,7 +80,7 @@ function testOf(filter: RuleFilter): (rule: Sourced) => boolean {
   const text = filter.text?.toLowerCase();
   const hasText = (rule: Rule) =>
     text === undefined ||
-    casbinValues(rule).some((value, at) => at > 0 && value.toLowerCase().includes(text));
+    identityValues(rule).some((value, at) => at > 0 && value.toLowerCase().includes(text));
   return (rule) => given.every((field) => fieldOf(rule, field) === filter[field]) && hasText(rule);
 }
 
@@ -111,6 +112,16 @@ export class StoredRules implements Rules {
 
   deniesOf(subject: string, org: string): Iterable<Sourced<Permission>> {
     const leaves = this.view.memory.indexes.deniesBySubject.leaves([org, subject]);
+    return rulesIn(leaves, this.view.side, (rule) => rule.org === org && rule.subject === subject);
+  }
+
+  mayHaveConditions(org: string): boolean {
+    const { conditional } = this.view.memory.indexes;
+    return conditional.has([org]) || conditional.has([ANY]);
+  }
+
+  conditionalOf(subject: string, org: string): Iterable<Sourced<Permission>> {
+    const leaves = this.view.memory.indexes.conditional.leaves([org, subject]);
     return rulesIn(leaves, this.view.side, (rule) => rule.org === org && rule.subject === subject);
   }
 

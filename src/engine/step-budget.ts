@@ -1,0 +1,15 @@
+import { Problem } from '../core/errors';
+import { LIMITS } from '../core/limits';
+
+/** Bounds the work on conditions in one request, which no other request can interrupt. */
+export class StepBudget {
+  private spent = 0;
+
+  readonly spend = (steps: number): void => {
+    if ((this.spent += steps) <= LIMITS.stepsPerRequest) return;
+    throw new Problem(
+      'too_large',
+      `Its conditions take more than ${LIMITS.stepsPerRequest} steps; ask less at once, or send shorter lists.`,
+    );
+  };
+}
