@@ -68,8 +68,11 @@ export async function recordOf(change: Change): Promise<ChangeRecord> {
   return { heading: { revision, summary, parts: parts.length, size }, parts };
 }
 
-/** Text that a part's `entries` hold only if they have a parent rule. In a name, quotes are escaped. */
-export const PARENT_ENTRY = '"kind":"parent"';
+/**
+ * Texts that a part's `entries` hold only if they have a parent rule, or a rule with a condition.
+ * In a name or a document's body, quotes are escaped.
+ */
+export const FORMAT_2_MARKS = ['"kind":"parent"', '"when":"'];
 
 /** A gap in the history is an error, because skipping it could miss a revocation. */
 function damaged(revision: number): Problem {

@@ -31,8 +31,8 @@ export interface Migratable<Step> {
   state(): Promise<StoreState>;
   /** Runs a migration's `dataAtRisk` query, and says whether it found anything. */
   hasRows(dataAtRisk: Step): Promise<boolean>;
-  /** Any one of the stored parent rules. */
-  findParent(): Promise<Sourced | undefined>;
+  /** Any one of the stored rules that format 1 cannot hold: a parent, or one with a condition. */
+  findRuleNewInFormat2(): Promise<Sourced | undefined>;
   /** Runs the step and records the new format, unless another process has already left `from`. */
   move(move: Move<Step>): Promise<void>;
 }

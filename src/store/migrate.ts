@@ -1,6 +1,7 @@
 import { Problem } from '../core/errors';
 import type { Logger } from '../core/logger';
 import { csvLine } from '../policy/files/write-csv';
+import { ruleText } from '../policy/rule';
 import type { Database, Migratable } from './database';
 import { FORMAT, unfinishedWork, wrongFormat, type StoreState } from './format';
 
@@ -16,12 +17,10 @@ export interface MigrateDownOptions {
   mayDestroyData: boolean;
 }
 
-const FIRST_FORMAT_WITH_PARENTS = 2;
-
 /** What a step down from each format destroys, if its `dataAtRisk` query finds anything. */
 const LOSS: Record<number, string> = {
   1: 'every rule, document and change',
-  2: "the history's record of past parent rules",
+  2: "the history's record of past parent rules and conditional rules",
 };
 
 async function knownState<Step>(store: Migratable<Step>): Promise<StoreState> {
@@ -56,13 +55,17 @@ function unlessLeft<Step, T>(
   });
 }
 
-/** No flag overrides this: without its parent rules, a policy allows what inherited denies forbid. */
-async function requireNoParents<Step>(store: Migratable<Step>): Promise<void> {
-  const parent = await unlessLeft(store, FIRST_FORMAT_WITH_PARENTS, store.findParent());
-  if (!parent) return;
+/** No flag overrides this: without its parents and conditional denies, a policy allows too much. */
+async function requireRulesFitFormat1<Step>(store: Migratable<Step>): Promise<void> {
+  const rule = await unlessLeft(store, 2, store.findRuleNewInFormat2());
+  if (!rule) return;
+  const obstacle =
+    rule.kind === 'parent'
+      ? `parent rules, such as ${csvLine(rule)}, and format 1 would drop the denies that are inherited through them`
+      : `conditional rules, such as ${ruleText(rule)}, and format 1 cannot judge a condition`;
   throw new Problem(
     'conflict',
-    `The store (${store.description}) has parent rules, such as ${csvLine(parent)}, and format 1 would drop the denies that are inherited through them; remove them all first.`,
+    `The store (${store.description}) has ${obstacle}; remove them all first.`,
   );
 }
 
@@ -91,7 +94,7 @@ export async function migrateDown<Step>(
   if (unfinished === 'restore') throw unfinishedWork(store.description, unfinished);
   const confirm = async (format: number): Promise<void> => {
     // On the way to format 0, no policy is left that could allow too much.
-    if (format === FIRST_FORMAT_WITH_PARENTS && target > 0) await requireNoParents(store);
+    if (format === 2 && target > 0) await requireRulesFitFormat1(store);
     if (!mayDestroyData) await requireNoDataLoss(store, format);
   };
   // Check every step before running any, so that a refusal leaves the format unchanged. The

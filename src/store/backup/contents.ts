@@ -53,8 +53,8 @@ const Change = z.strictObject({
 });
 
 const BatchLine = z.union([
-  // Version 1 lacks the last column, the partner.
-  z.strictObject({ rules: z.array(texts.min(ROW_COLUMNS.length - 1).max(ROW_COLUMNS.length)) }),
+  // Version 1 lacks the last two columns, the partner and the condition.
+  z.strictObject({ rules: z.array(texts.min(ROW_COLUMNS.length - 2).max(ROW_COLUMNS.length)) }),
   z.strictObject({ documents: z.array(Document) }),
   z.strictObject({ changes: z.array(Change) }),
 ]);

@@ -12,7 +12,7 @@ export interface HeadRow extends StoreState {
   batches?: number;
 }
 
-/** As casbin-mongodb-adapter reads it: `ptype` and `v0` to `v5`, with our `EXTRA_COLUMNS`. */
+/** As casbin-mongodb-adapter reads it: `ptype` and `v0` to `v5`, with the rest of `ROW_COLUMNS`. */
 export interface RuleRow {
   _id: string | ObjectId;
   [field: string]: unknown;

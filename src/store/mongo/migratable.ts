@@ -17,6 +17,8 @@ const LEASE_MS = 6_000;
 const RENEW_MS = 1_000;
 const PAUSE_MS = 50;
 
+const NEW_IN_FORMAT_2 = { $or: [{ ptype: 'g3' }, { when: { $nin: [null, ''] } }] };
+
 /** One migration at a time, or a step down could drop what a step up has just made. */
 async function withMigrationLease(
   rows: Collections['lease'],
@@ -88,8 +90,8 @@ export function migratable(database: Db, description: string): Migratable<Step> 
     migrations: MIGRATIONS,
     state: () => inTime(state()),
     hasRows: async (dataAtRisk) => (await inTime(dataAtRisk(database), STEP_MS)) !== null,
-    async findParent() {
-      const row = await inTime(rules.findOne({ ptype: 'g3' }), STEP_MS);
+    async findRuleNewInFormat2() {
+      const row = await inTime(rules.findOne(NEW_IN_FORMAT_2), STEP_MS);
       return row ? ruleOfRow(row) : undefined;
     },
     move: (move) =>

@@ -1,5 +1,5 @@
 import type { Db } from 'mongodb';
-import { PARENT_ENTRY } from '../change-record';
+import { FORMAT_2_MARKS } from '../change-record';
 import type { Migration } from '../database';
 import { collectionsOf } from './collections';
 import { hasCode } from './failure';
@@ -18,15 +18,15 @@ function unless(code: number): (error: unknown) => void {
   };
 }
 
-const HAS_PARENT = { entries: { $regex: PARENT_ENTRY } };
+const NEEDS_FORMAT_2 = { entries: { $regex: FORMAT_2_MARKS.join('|') } };
 /** A part can be large. */
 const PARTS_PER_READ = 16;
 
-async function cutParentsFromHistory(database: Db): Promise<void> {
+async function cutHistoryToFormat1(database: Db): Promise<void> {
   const { parts } = collectionsOf(database);
-  for await (const { _id, entries } of parts.find(HAS_PARENT).batchSize(PARTS_PER_READ)) {
-    const all = JSON.parse(entries) as [list: string, item: { kind?: string }][];
-    const kept = all.filter(([, item]) => item.kind !== 'parent');
+  for await (const { _id, entries } of parts.find(NEEDS_FORMAT_2).batchSize(PARTS_PER_READ)) {
+    const all = JSON.parse(entries) as [list: string, item: { kind?: string; when?: string }][];
+    const kept = all.filter(([, item]) => item.kind !== 'parent' && item.when === undefined);
     await parts.updateOne({ _id }, { $set: { entries: JSON.stringify(kept) } });
   }
 }
@@ -64,16 +64,16 @@ export const MIGRATIONS: readonly Migration<Step>[] = [
     },
   },
   // A guest's share names its partner, and going down leaves that in the history. There are also
-  // parent rules. Format 1 takes a change with one for damaged, so going down cuts them out.
+  // parent rules and conditions. Format 1 would misread both, so going down cuts them out of it.
   {
     up: () => Promise.resolve(),
     async down(database: Db): Promise<void> {
-      await cutParentsFromHistory(database);
+      await cutHistoryToFormat1(database);
       await collectionsOf(database).rules.updateMany(
         { partner: { $exists: true } },
         { $unset: { partner: true } },
       );
     },
-    dataAtRisk: (database) => collectionsOf(database).parts.findOne(HAS_PARENT),
+    dataAtRisk: (database) => collectionsOf(database).parts.findOne(NEEDS_FORMAT_2),
   },
 ];

@@ -1,6 +1,7 @@
 import { type Rule, type Sourced } from '../../policy/rule';
 import {
-  columnValues,
+  EXTRA_COLUMNS,
+  keyValues,
   ROW_COLUMNS,
   rowValues,
   RULE_COLUMNS,
@@ -21,14 +22,16 @@ export function encodeValue(value: string): string {
   return value.replace(SPECIAL, (found) => `%${found.charCodeAt(0).toString(16).toUpperCase()}`);
 }
 
-/** The rule's columns joined by commas, which no encoded value holds. */
+/** The rule's columns, then its condition if it has one, joined by commas, which no encoded value holds. */
 export function ruleId(rule: Rule): string {
-  return columnValues(rule).map(encodeValue).join(',');
+  const values = keyValues(rule);
+  if (values.at(-1) === '') values.pop();
+  return values.map(encodeValue).join(',');
 }
 
 export function rowOf(rule: Sourced): RuleRow & { _id: string } {
   const values = rowValues(rule).map(encodeValue);
-  const row: RuleRow & { _id: string } = { _id: values.slice(0, RULE_COLUMNS.length).join(',') };
+  const row: RuleRow & { _id: string } = { _id: ruleId(rule) };
   ROW_COLUMNS.forEach((column, index) => {
     if (values[index]) row[column] = values[index];
   });
@@ -50,10 +53,10 @@ export function ruleOfRow(row: RuleRow): Sourced {
   return ruleFromRow(decodeCells(cells, row), row);
 }
 
-/** Parses a rule from its `ROW_COLUMNS` joined by commas. */
+/** Parses a rule without a condition from its other columns, joined by commas. */
 export function ruleOfLine(line: string): Sourced {
   const cells = line.split(',');
-  if (cells.length !== ROW_COLUMNS.length)
+  if (cells.length !== RULE_COLUMNS.length + EXTRA_COLUMNS.length)
     throw unreadableRule(line, 'a comma must be written as %2C');
   return ruleFromRow(NEEDS_DECODING.test(line) ? decodeCells(cells, line) : cells, line);
 }

@@ -1,7 +1,7 @@
 import { ObjectId, type Collection, type Document as Bson } from 'mongodb';
 import type { Rule, Sourced } from '../../policy/rule';
 import { batches } from '../batches';
-import { EXTRA_COLUMNS, ROW_COLUMNS, RULE_COLUMNS } from '../rule-row';
+import { conditionSize, EXTRA_COLUMNS, KEY_COLUMNS, ROW_COLUMNS, RULE_COLUMNS } from '../rule-row';
 import { bulkCursor } from './bulk-cursor';
 import type { RuleRow, Within } from './collections';
 import { inTime } from './deadline';
@@ -17,13 +17,15 @@ function joined(fields: readonly string[]): Bson {
   return { $concat: fields.flatMap((field) => [',', { $ifNull: [`$${field}`, ''] }]).slice(1) };
 }
 
+const HAS_NO_CONDITION = { $eq: [{ $ifNull: ['$when', ''] }, ''] };
 /** The `_id` that a row's fields call for. A row with any other was written by hand: a stray. */
-const PROPER_ID = joined(RULE_COLUMNS);
+const PROPER_ID = { $cond: [HAS_NO_CONDITION, joined(RULE_COLUMNS), joined(KEY_COLUMNS)] };
 const IN_PLACE = { $eq: ['$_id', PROPER_ID] };
-/** The driver decodes one string much faster than ten fields. A stray is sent whole. */
+const IS_PLAIN = { $and: [HAS_NO_CONDITION, { $eq: ['$_id', joined(RULE_COLUMNS)] }] };
+/** The driver decodes one string much faster than ten fields. A stray or a conditional rule is sent whole. */
 const AS_LINE = {
   _id: 0,
-  row: { $cond: [IN_PLACE, joined(['_id', ...EXTRA_COLUMNS]), '$$ROOT'] },
+  row: { $cond: [IS_PLAIN, joined(['_id', ...EXTRA_COLUMNS]), '$$ROOT'] },
 };
 const NOT_ALL_TEXT = {
   $or: ROW_COLUMNS.map((field) => ({
@@ -42,7 +44,7 @@ export class RuleCollection {
     const cursor = bulkCursor<{ row: string | RuleRow }, RuleRow>(this.rows, AS_LINE, within);
     try {
       for await (const batch of stream(cursor)) {
-        yield batch.map(({ row }) => (typeof row === 'string' ? ruleOfLine(row) : this.stray(row)));
+        yield batch.map(({ row }) => (typeof row === 'string' ? ruleOfLine(row) : this.whole(row)));
       }
     } catch (error) {
       // The server does not say which row it could not join. Reading that row throws, naming it.
@@ -56,7 +58,7 @@ export class RuleCollection {
 
   async remove(transaction: Transaction, rules: readonly Rule[]): Promise<void> {
     const { session, deadline } = transaction;
-    for (const batch of batches(rules)) {
+    for (const batch of batches(rules, conditionSize)) {
       const ids = batch.map(ruleId);
       const { deletedCount } = await deadline.race(
         this.rows.deleteMany({ _id: { $in: ids }, $expr: IN_PLACE }, { session }),
@@ -73,7 +75,7 @@ export class RuleCollection {
   /** `makeRoom` is for a second attempt, after a row written by hand was found to hold an `_id`. */
   async add(transaction: Transaction, rules: readonly Sourced[], makeRoom: boolean): Promise<void> {
     const { session, deadline } = transaction;
-    for (const batch of batches(rules)) {
+    for (const batch of batches(rules, conditionSize)) {
       const rows = batch.map(rowOf);
       if (makeRoom)
         await this.vacate(
@@ -95,9 +97,10 @@ export class RuleCollection {
     if (moved.length > 0) await deadline.race(this.rows.insertMany(moved, { session }));
   }
 
-  private stray(row: RuleRow): Sourced {
+  private whole(row: RuleRow): Sourced {
     const rule = ruleOfRow(row);
-    this.strays.add(ruleId(rule));
+    const id = ruleId(rule);
+    if (row._id !== id) this.strays.add(id);
     return rule;
   }
 }

@@ -1,7 +1,7 @@
-import { PARENT_ENTRY } from '../change-record';
+import { FORMAT_2_MARKS } from '../change-record';
 import type { Migration } from '../database';
 
-const HAS_PARENT = `instr(entries, '${PARENT_ENTRY}') > 0`;
+const NEEDS_FORMAT_2 = FORMAT_2_MARKS.map((mark) => `instr(entries, '${mark}') > 0`).join(' OR ');
 
 /**
  * Each step is SQL, and runs in the same transaction that records the new format. The table `turn`
@@ -64,15 +64,36 @@ export const MIGRATIONS: readonly Migration<string>[] = [
     dataAtRisk: 'SELECT 1 FROM changes UNION ALL SELECT 1 FROM rules LIMIT 1',
   },
   // A guest's share names its partner, and going down leaves that in the history. There are also
-  // parent rules. Format 1 takes a change with one for damaged, so going down cuts them out.
+  // parent rules and conditions. Format 1 would misread both, so going down cuts them out of it.
+  // SQLite cannot alter a primary key, so each step copies the table.
   {
-    up: 'ALTER TABLE rules ADD COLUMN partner TEXT',
+    up: `
+      ALTER TABLE rules RENAME TO old_rules;
+      CREATE TABLE rules (
+        ptype TEXT, v0 TEXT, v1 TEXT,
+        v2 TEXT DEFAULT '', v3 TEXT DEFAULT '', v4 TEXT DEFAULT '', v5 TEXT DEFAULT '',
+        source TEXT NOT NULL DEFAULT 'api', expires_at TEXT, partner TEXT, [when] TEXT DEFAULT '',
+        PRIMARY KEY (ptype, v0, v1, v2, v3, v4, v5, [when])
+      ) STRICT, WITHOUT ROWID;
+      INSERT INTO rules SELECT *, NULL, '' FROM old_rules;
+      DROP TABLE old_rules;`,
+    // A condition is left only on the way to format 0. In case that is cut short, it joins the
+    // effect, which makes a row that format 1 refuses to read.
     down: `
-      ALTER TABLE rules DROP COLUMN partner;
+      ALTER TABLE rules RENAME TO old_rules;
+      CREATE TABLE rules (
+        ptype TEXT, v0 TEXT, v1 TEXT,
+        v2 TEXT DEFAULT '', v3 TEXT DEFAULT '', v4 TEXT DEFAULT '', v5 TEXT DEFAULT '',
+        source TEXT NOT NULL DEFAULT 'api', expires_at TEXT,
+        PRIMARY KEY (ptype, v0, v1, v2, v3, v4, v5)
+      ) STRICT, WITHOUT ROWID;
+      INSERT INTO rules SELECT ptype, v0, v1, v2, v3, v4,
+        iif([when] = '', v5, v5 || ' when ' || [when]), source, expires_at FROM old_rules;
+      DROP TABLE old_rules;
       UPDATE change_parts SET entries = (
         SELECT json_group_array(json(value) ORDER BY key) FROM json_each(entries)
-        WHERE value ->> '$[1].kind' IS NOT 'parent'
-      ) WHERE ${HAS_PARENT};`,
-    dataAtRisk: `SELECT 1 FROM change_parts WHERE ${HAS_PARENT} LIMIT 1`,
+        WHERE value ->> '$[1].kind' IS NOT 'parent' AND value ->> '$[1].when' IS NULL
+      ) WHERE ${NEEDS_FORMAT_2};`,
+    dataAtRisk: `SELECT 1 FROM change_parts WHERE ${NEEDS_FORMAT_2} LIMIT 1`,
   },
 ];

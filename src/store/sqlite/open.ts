@@ -10,7 +10,7 @@ import { failure } from './failure';
 import { MIGRATIONS } from './migrations';
 import { Pool } from './pool';
 import { restorationOn } from './restoration';
-import { findParent } from './rules';
+import { findRuleNewInFormat2 } from './rules';
 import { SqliteStore } from './sqlite-store';
 import { APPLICATION_ID, stateOn } from './state';
 
@@ -65,7 +65,7 @@ export function sqliteDatabase(dataDir: string): Database<string> {
     // Opening a file would create it.
     state: async () => ((await exists(file)) ? reader.use(stateIn) : NO_STORE),
     hasRows: async (sql) => (await reader.use((connection) => connection.query(sql))).length > 0,
-    findParent: () => reader.use(findParent),
+    findRuleNewInFormat2: () => reader.use(findRuleNewInFormat2),
     move: (wanted) =>
       pool.use((connection) => connection.transaction('IMMEDIATE', () => move(connection, wanted))),
 

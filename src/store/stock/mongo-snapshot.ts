@@ -1,7 +1,7 @@
 import { newModelFromString } from 'casbin';
 import { MongoClient } from 'mongodb';
 import { unescape } from 'node:querystring';
-import { casbinValues, ruleKey, SEPARATOR } from '../../policy/rule';
+import { SEPARATOR } from '../../policy/rule';
 import { CHANGES_PER_READ, readChanges, type History } from '../change-record';
 import { headOf } from '../format';
 import { collectionsOf, type Collections, type Within } from '../mongo/collections';
@@ -14,6 +14,7 @@ import { ruleOfRow } from '../mongo/rule-encoding';
 import { stateIn } from '../mongo/state';
 import { stream } from '../mongo/stream';
 import { addressOf, invalidUri, type MongoAddress } from '../mongo/uri';
+import { stockKey, stockValues } from '../rule-row';
 import { linesIn, loadThroughAdapter, READER_OPTIONS } from './adapter';
 import { replay } from './replay';
 import { requireStore, collectRow, type StoreSnapshot } from './store-snapshot';
@@ -43,7 +44,7 @@ async function keysTouched(history: History, after: number, last: number): Promi
   for (let done = after; done < last;) {
     const changes = await readChanges(history, done, CHANGES_PER_READ);
     for (const { added, removed } of changes) {
-      for (const rule of added.concat(removed)) keys.add(ruleKey(rule));
+      for (const rule of added.concat(removed)) keys.add(stockKey(rule));
     }
     done = changes.at(-1)?.revision ?? last;
   }
@@ -78,7 +79,7 @@ async function read(
   const stockLines = linesIn(model)
     .map((line) => line.map((value) => unescape(value)))
     .filter((line) => !touched.has(line.join(SEPARATOR)))
-    .concat(found.rows.filter((rule) => touched.has(ruleKey(rule))).map(casbinValues));
+    .concat(found.rows.filter((rule) => touched.has(stockKey(rule))).map(stockValues));
 
   // Change records are immutable, so read them outside the snapshot and its five-minute limit.
   const replayed = await replay(history, found.revision);

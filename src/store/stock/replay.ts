@@ -1,6 +1,6 @@
 import { isProblem } from '../../core/errors';
 import { ruleFromValues } from '../../policy/from-values';
-import { casbinValues, expiryOf, ruleKey, type Sourced } from '../../policy/rule';
+import { casbinValues, expiryOf, ruleKey, type Sourced, whenOf } from '../../policy/rule';
 import type { Change } from '../change';
 import { CHANGES_PER_READ, readChanges, type History } from '../change-record';
 
@@ -19,7 +19,7 @@ export interface Replay {
 }
 
 function isValidRule(rule: Sourced): boolean {
-  const read = ruleFromValues(casbinValues(rule), expiryOf(rule));
+  const read = ruleFromValues(casbinValues(rule), expiryOf(rule), whenOf(rule));
   return !('message' in read) && typeof rule.source === 'string';
 }
 

@@ -1,31 +1,30 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { casbinValues } from '../../policy/rule';
-import { ROW_COLUMNS, RULE_COLUMNS, ruleFromRow } from '../rule-row';
+import { ruleFromRow, stockValues } from '../rule-row';
 import { Connection } from '../sqlite/connection';
 import { failure } from '../sqlite/failure';
 import { historyOn } from '../sqlite/history';
 import { DATABASE_FILE } from '../sqlite/open';
+import { CELLS, KEY } from '../sqlite/rules';
 import { stateOn } from '../sqlite/state';
 import { replay } from './replay';
 import { noStore, requireStore, collectRow, type StoreSnapshot } from './store-snapshot';
 
 const PAGE = 50_000;
-const CELLS = ROW_COLUMNS.map((name) => `coalesce(${name}, '')`);
 
 async function read(connection: Connection, description: string): Promise<StoreSnapshot> {
   const { revision } = requireStore(description, await stateOn(connection, description));
 
   const found: Pick<StoreSnapshot, 'rows' | 'unreadable'> = { rows: [], unreadable: [] };
   for (let offset = 0, more = true; more; offset += PAGE) {
-    const select = `SELECT * FROM rules ORDER BY ${RULE_COLUMNS.join()} LIMIT ${PAGE} OFFSET ${offset}`;
-    const page = await connection.gather<string[]>(CELLS.join(), select, []);
+    const select = `SELECT * FROM rules ORDER BY ${KEY} LIMIT ${PAGE} OFFSET ${offset}`;
+    const page = await connection.gather<string[]>(CELLS, select, []);
     for (const row of page) collectRow(found, () => ruleFromRow(row, row));
     more = page.length === PAGE;
   }
   const history = { ...(await replay(historyOn(connection), revision)), pastHead: undefined };
-  return { description, revision, ...found, stockLines: found.rows.map(casbinValues), history };
+  return { description, revision, ...found, stockLines: found.rows.map(stockValues), history };
 }
 
 /** There is no adapter for the embedded store, so stock Casbin is handed the rows as they are. */

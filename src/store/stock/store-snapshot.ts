@@ -13,7 +13,10 @@ export interface StoreSnapshot {
   rows: Sourced[];
   /** An error message for each row that we cannot read. */
   unreadable: string[];
-  /** The readable rows as stock Casbin has them, policy type first, with names decoded. */
+  /**
+   * The readable rows as stock Casbin has them, policy type first, with names decoded. Rules that
+   * differ only in their conditions have the same line.
+   */
   stockLines: string[][];
   history: Replay;
 }

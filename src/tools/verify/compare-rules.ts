@@ -4,11 +4,13 @@ import {
   expiryOf,
   partnerOf,
   ruleKey,
+  ruleText,
   sameMetadata,
   SEPARATOR,
   type Sourced,
+  whenOf,
 } from '../../policy/rule';
-import { EXTRA_COLUMNS } from '../../store/rule-row';
+import { EXTRA_COLUMNS, stockKey } from '../../store/rule-row';
 import type { StoreSnapshot } from '../../store/stock/store-snapshot';
 import type { Difference } from './difference';
 
@@ -20,18 +22,19 @@ const FIELDS_OF = {
 } as const;
 
 const quote = (values: readonly string[]): string => JSON.stringify(values.join(', '));
-const name = (rule: Sourced): string => quote(casbinValues(rule));
+const name = (rule: Sourced): string => JSON.stringify(ruleText(rule));
 
 function editsBetween(recorded: Sourced, stored: Sourced): string[] {
   const cellsOf = (rule: Sourced) => [
     ...casbinValues(rule).slice(1),
+    whenOf(rule),
     rule.source,
     expiryOf(rule),
     partnerOf(rule),
   ];
   const show = (cell: string | undefined) => (cell === undefined ? 'none' : JSON.stringify(cell));
   const [before, after] = [cellsOf(recorded), cellsOf(stored)];
-  return [...FIELDS_OF[stored.kind], ...EXTRA_COLUMNS].flatMap((field, i) =>
+  return [...FIELDS_OF[stored.kind], 'when', ...EXTRA_COLUMNS].flatMap((field, i) =>
     before[i] === after[i] ? [] : `${field} from ${show(before[i])} to ${show(after[i])}`,
   );
 }
@@ -41,9 +44,9 @@ function edited(recorded: Sourced, stored: Sourced): Difference {
   return { kind: 'edited_row', message, recorded, stored };
 }
 
-/** Keys that two rules share when they differ in one value only. */
+/** Keys that two rules share when they differ in one value only. A condition, or the lack of one, is a value. */
 function nearKeys(rule: Sourced): string[] {
-  const values = casbinValues(rule);
+  const values = [...casbinValues(rule), whenOf(rule) ?? ''];
   return values.slice(1).map((_, index) => values.with(index + 1, '').join(SEPARATOR));
 }
 
@@ -82,12 +85,15 @@ function* historyErrors({ history, revision }: StoreSnapshot): Generator<Differe
 
 function* stockErrors(rows: Map<string, Sourced>, lines: string[][]): Generator<Difference> {
   const loaded = new Set(lines.map((line) => line.join(SEPARATOR)));
-  for (const [key, stored] of rows) {
-    if (loaded.delete(key)) continue;
+  const unexplained = new Set(loaded);
+  for (const stored of rows.values()) {
+    const key = stockKey(stored);
+    unexplained.delete(key);
+    if (loaded.has(key)) continue;
     const message = `Stock Casbin does not load the row ${name(stored)}.`;
     yield { kind: 'stock_reading', message, stored };
   }
-  for (const key of loaded) {
+  for (const key of unexplained) {
     const message = `Stock Casbin loads ${quote(key.split(SEPARATOR))}, which we read in no row.`;
     yield { kind: 'stock_reading', message };
   }

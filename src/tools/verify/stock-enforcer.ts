@@ -3,8 +3,9 @@ import { getOrInsert } from '../../core/collections';
 import { READ, requestOf } from '../../engine/decision';
 import type { Question } from '../../engine/engine';
 import { isContainerType } from '../../policy/containers';
-import { isLive, requiredMembership, ruleKey, SEPARATOR, type Sourced } from '../../policy/rule';
+import { isLive, requiredMembership, SEPARATOR, type Sourced } from '../../policy/rule';
 import { prefixOf, STANDING, userSubject } from '../../policy/subject';
+import { stockKey } from '../../store/rule-row';
 import type { StoreSnapshot } from '../../store/stock/store-snapshot';
 
 class OutOfTime extends Error {}
@@ -21,6 +22,14 @@ function lapsedAmong(rules: readonly Sourced[], at: number): Sourced[] {
     const hasLeft = needed && !members.has(needed.org + SEPARATOR + userSubject(needed.user));
     return hasLeft || !isLive(rule, at);
   });
+}
+
+/** The keys of the lines that no longer count. A line that several rules share lasts as long as any. */
+function lapsedLines(rules: readonly Sourced[], at: number): Set<string> {
+  const lapsed = new Set(lapsedAmong(rules, at));
+  const keys = new Set([...lapsed].map(stockKey));
+  if (keys.size > 0) for (const rule of rules) if (!lapsed.has(rule)) keys.delete(stockKey(rule));
+  return keys;
 }
 
 /** The parents that `g3` lines give, as "type<tab>id", by the org, type and id of the child. */
@@ -47,7 +56,7 @@ export class StockEnforcer {
 
   /** Casbin has no expiry, so rows that no longer count at the time `at` are left out. */
   static async of(snapshot: StoreSnapshot, modelText: string, at: number): Promise<StockEnforcer> {
-    const expired = new Set(lapsedAmong(snapshot.rows, at).map(ruleKey));
+    const expired = lapsedLines(snapshot.rows, at);
     const model = newModelFromString(modelText);
     for (const line of snapshot.stockLines) {
       if (expired.has(line.join(SEPARATOR))) continue;

@@ -1,5 +1,6 @@
 import { newModelFromString } from 'casbin';
 import { packagePath } from '../../core/package-path';
+import { WORST_CASE } from '../../engine/conditions';
 import { createPolicy } from '../../engine/create-policy';
 import type { Engine, Question } from '../../engine/engine';
 import { readText } from '../../policy/files/read-text';
@@ -44,7 +45,7 @@ async function modelInForce(model: string, { takesParents }: Engine): Promise<st
 
 /**
  * Compares stock Casbin, loaded from the stored rows, with our engine, loaded by replaying the
- * history.
+ * history. Casbin cannot judge a condition, so our engine assumes the worst of each.
  */
 export async function verifyStore(
   location: StoreLocation,
@@ -68,7 +69,7 @@ export async function verifyStore(
     if (allowed === undefined) break;
     decisions.compared++;
     if (allowed) decisions.allowed++;
-    if (allowed !== policy.engine.check(question).allowed) {
+    if (allowed !== policy.engine.check({ ...question, assume: WORST_CASE }).allowed) {
       differences.push(differingDecision(question, allowed));
     }
   }
