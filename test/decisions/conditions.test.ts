@@ -5,6 +5,7 @@ import { temporaryFolders } from '../support/folders';
 import { policyFolders } from '../support/policy-folder';
 import { addPeople, HOUR, inHours, servers, serverWithPeople } from '../support/server';
 import { openSocket, signedIn } from '../support/socket';
+import { until } from '../support/until';
 
 const newFolder = temporaryFolders();
 const newLocation = () => ({ dataDir: newFolder() });
@@ -300,11 +301,15 @@ describe("attributes' values", () => {
       ),
     );
     expect((await (await logged.ownKey('cy')).post('/v1/check', asked)).status).toBe(403);
-    const events = await ok(logged.admin.get('/v1/events'));
+    let events;
+    await until('the refusal to be stored', async () => {
+      events = await ok(logged.admin.get('/v1/events'));
+      return events.data.some(({ operation }) => operation === 'check');
+    });
     await logged.close();
     const lines = readFileSync(decisionLog, 'utf8');
     expect(JSON.parse(lines.split('\n')[0])).toMatchObject({ teams: ['t'], missing: ['user.n'] });
-    expect(events.data).toContainEqual(expect.objectContaining({ operation: 'check' }));
+
     expect(lines + JSON.stringify([events, logged.logs])).not.toContain('swordfish');
   });
 });

@@ -242,7 +242,8 @@ describe('over random trees', () => {
           // The meanings above do not say what a container's question is.
           if (['metric', 'dashboard'].includes(asked.type)) continue;
 
-          const { teams = [], roles = [], attributes: _, ...bare } = asked;
+          const { teams = [], roles = [], ...rest } = asked;
+          const bare = { ...rest, attributes: undefined };
           const subject = `user:${asked.user}`;
           const given = [
             ...teams.map((team) => `team:${team}`),
@@ -254,7 +255,7 @@ describe('over random trees', () => {
               (each) =>
                 !each.when || (MEANINGS[each.when](asked, groups) ?? each.effect === 'deny'),
             )
-            .map(({ when: _, ...each }) => each);
+            .map((each) => ({ ...each, when: undefined }));
           const stored = given.map((group) => ({
             kind: 'membership',
             subject,
