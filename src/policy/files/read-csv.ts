@@ -4,7 +4,8 @@
 import { FIELDS, isPolicyType } from '../from-values';
 import type { Rule } from '../rule';
 import { ambiguityOf, isNull, trailingAmbiguityOf } from './ambiguous-names';
-import { shown, type LineError, type ParsedFile } from './parsed-file';
+import { endOfBareCondition, indexInLine, looksLikeCondition, WHEN_WORD } from './condition-cell';
+import { columnAfter, shown, type LineError, type ParsedFile, type Place } from './parsed-file';
 import { writtenRule, type PolicyType } from './written-rule';
 
 // --- Splitting a line into cells ---
@@ -15,8 +16,10 @@ interface Cell {
   quoted: boolean;
   /** Why the cell cannot be read. Reported only if the cell turns out not to be in a comment. */
   error?: string;
-  /** The comment that follows the closing quote. */
+  /** The comment that follows the closing quote, or a condition. */
   comment?: string;
+  /** Whether it is in the header's column for conditions, where the word `when` is optional. */
+  isUnderWhen?: boolean;
 }
 
 const DELIMITERS = [',', ';', '\t', '|'] as const;
@@ -25,6 +28,18 @@ const EMPTY_CELL: Cell = { text: '', quoted: false };
 
 function looksLikeTime({ text }: Cell): boolean {
   return /^\d{4}-\d\d-\d\d[T ]\d\d:/i.test(text);
+}
+
+function holdsCondition({ text, isUnderWhen }: Cell): boolean {
+  return isUnderWhen ? !isPadding({ text }) && !text.startsWith('#') : WHEN_WORD.test(text);
+}
+
+/** Whether the cell that comes after `before` is one in which a condition may stand. */
+function mayHoldCondition(before: readonly Cell[], header: Header | undefined): boolean {
+  if (header && before.length < header.titles.length)
+    return header.order.indexOf(before.length) > FIELDS.p.length;
+  const start = before.findIndex(policyTypeOf);
+  return start >= 0 && before.length - start > FIELDS.p.length;
 }
 
 function closingQuote(line: string, opening: number): number {
@@ -45,7 +60,7 @@ function quotedCell(inside: string, after: string): Cell {
  * Splits one line at a time, so that a stray quote cannot swallow the rules below it. We don't use
  * csv-parse: it takes 35 µs a call, and cannot decide by column whether a `#` starts a comment.
  */
-function splitCells(line: string, delimiter: string): Cell[] {
+function splitCells(line: string, delimiter: string, header?: Header): Cell[] {
   const endOfCell = (from: number): number => {
     const at = line.indexOf(delimiter, from);
     return at < 0 ? line.length : at;
@@ -54,8 +69,15 @@ function splitCells(line: string, delimiter: string): Cell[] {
   for (let start = 0, end: number; start <= line.length; start = end + 1) {
     end = endOfCell(start);
     const text = line.slice(start, end).trim();
+    const isUnderWhen = cells.length === header?.when;
     if (!text.startsWith('"')) {
-      cells.push({ text, quoted: false });
+      const cell = { text, quoted: false, isUnderWhen };
+      if (holdsCondition(cell) && (isUnderWhen || mayHoldCondition(cells, header))) {
+        const stop = endOfBareCondition(line, start, delimiter);
+        end = endOfCell(stop);
+        const comment = stop < end ? { comment: line.slice(stop, end) } : {};
+        cells.push({ ...cell, text: line.slice(start, stop).trim(), ...comment });
+      } else cells.push(cell);
       continue;
     }
     const opening = line.indexOf('"', start);
@@ -65,7 +87,8 @@ function splitCells(line: string, delimiter: string): Cell[] {
       continue;
     }
     end = endOfCell(closing);
-    cells.push(quotedCell(line.slice(opening + 1, closing), line.slice(closing + 1, end).trim()));
+    const after = line.slice(closing + 1, end).trim();
+    cells.push({ ...quotedCell(line.slice(opening + 1, closing), after), isUnderWhen });
   }
   return cells;
 }
@@ -92,7 +115,7 @@ function policyTypeOf(cell: Cell | undefined): PolicyType | undefined {
   return isPolicyType(text) && !cell?.error && !cell?.comment ? text : undefined;
 }
 
-function isPadding({ text }: Cell): boolean {
+function isPadding({ text }: Pick<Cell, 'text'>): boolean {
   return text === '' || isNull(text);
 }
 
@@ -101,14 +124,21 @@ const SPREADSHEET_ERROR = /^#(#+|N\/A|[A-Z/0]+[!?])$/;
 
 /**
  * Drops a trailing comment. A name may contain `#`, so it starts a comment only after the first
- * `names` cells, or after a closing quote.
+ * `names` cells, or after a closing quote or a condition.
  */
 function withoutComment(cells: readonly Cell[], names: number): readonly Cell[] | string {
   for (const [index, cell] of cells.entries()) {
-    const hash = index < names || SPREADSHEET_ERROR.test(cell.text) ? -1 : cell.text.indexOf('#');
+    const isWhole = index < names || SPREADSHEET_ERROR.test(cell.text) || holdsCondition(cell);
+    const hash = isWhole ? -1 : cell.text.indexOf('#');
     if (hash < 0 && cell.comment === undefined) continue;
     const time = cells.slice(index + 1).find(looksLikeTime);
     if (time) return `${shown(time.text)} may be the expiry or part of the comment before it`;
+    const when = cells
+      .slice(index + 1)
+      .find((each) =>
+        each.quoted || each.isUnderWhen ? holdsCondition(each) : looksLikeCondition(each.text),
+      );
+    if (when) return `${shown(when.text)} may be the condition or part of the comment before it`;
     const last = hash < 0 ? cell : { text: cell.text.slice(0, hash).trim(), quoted: false };
     return [...cells.slice(0, index), last];
   }
@@ -122,8 +152,27 @@ function cellError(cell: Cell, isLast: boolean, inDump: boolean): string | undef
   return warning && `${warning}; if it is the name, put it in double quotes`;
 }
 
-/** Parses a row that starts with its policy type. Returns the rule, or an error message. */
-function ruleInRow(row: readonly Cell[], underDumpHeader: boolean): Rule | string {
+/** A row's rule or error. `when` is the text of its condition's cell, if it has one. */
+type Row = { when?: string | undefined } & (
+  { rule: Rule } | { message: string; offset?: number | undefined }
+);
+
+function conditionIn(cell: string): string {
+  return cell.replace(WHEN_WORD, '');
+}
+
+function shapeOf(policyType: PolicyType): string {
+  const optional = {
+    p: ', and at most an expiry and a condition, as "when ..."',
+    g: ', and at most an expiry',
+    g2: '',
+    g3: '',
+  };
+  return `a ${policyType} rule has ${FIELDS[policyType].join(', ')}${optional[policyType]}`;
+}
+
+/** Parses a row that starts with its policy type. A string is an error message. */
+function ruleInRow(row: readonly Cell[], underDumpHeader: boolean): Row | string {
   const [first = EMPTY_CELL, ...rest] = row;
   const policyType = policyTypeOf(first);
   if (policyType === undefined) {
@@ -139,23 +188,32 @@ function ruleInRow(row: readonly Cell[], underDumpHeader: boolean): Rule | strin
     const field = fields[index];
     const isLastName = policyType !== 'p' && index === fields.length - 1;
     const error = field === undefined ? cell.error : cellError(cell, isLastName, inDump);
-    if (error !== undefined) return `${field ?? 'expires_at'} ${shown(cell.text)} ${error}`;
+    if (error === undefined) continue;
+    const isCondition = holdsCondition({ ...cell, text: cell.text.replace(/^"\s*/, '') });
+    return `${field ?? (isCondition ? 'the condition' : 'expires_at')} ${shown(cell.text)} ${error}`;
   }
 
-  const [expiry, surplus] = tail.filter((cell) => !isPadding(cell));
-  const shape = `a ${policyType} rule has ${fields.join(', ')}`;
-  if (surplus) {
-    const andExpiry = policyType === 'p' || policyType === 'g' ? ', and at most an expiry' : '';
-    return `${shown(surplus.text)} is a value too many: ${shape}${andExpiry}`;
-  }
+  const [when, another] = tail.filter(holdsCondition).map(({ text }) => text);
+  if (another !== undefined) return `${shown(another)} is a second condition; join the two with &&`;
+  const [expiry, surplus] = tail.filter((cell) => !isPadding(cell) && !holdsCondition(cell));
+  if (when !== undefined && policyType !== 'p')
+    return {
+      when,
+      message: `a ${policyType} rule cannot have a condition; only a p rule can`,
+      offset: 0,
+    };
+  if (surplus) return `${shown(surplus.text)} is a value too many: ${shapeOf(policyType)}`;
   const rule = writtenRule(
     policyType,
     values.map(({ text }) => text),
     expiry?.text,
+    when === undefined ? undefined : conditionIn(when),
   );
-  if (!('message' in rule)) return rule;
+  if (!('message' in rule)) return { rule, when };
+  if (rule.offset !== undefined) return { ...rule, when };
   const isMiscounted = values.length < fields.length || (expiry && !looksLikeTime(expiry));
-  return isMiscounted ? `${rule.message} (${shape})` : rule.message;
+  const hasStrayWhen = rule.path === 'effect' && /\bwhen\b/i.test(values.at(-1)?.text ?? '');
+  return isMiscounted || hasStrayWhen ? `${rule.message} (${shapeOf(policyType)})` : rule.message;
 }
 
 // --- Header rows ---
@@ -166,6 +224,8 @@ interface Header {
   titles: readonly string[];
   /** The index of the policy type's column, then of each value's; -1 if the column is missing. */
   order: readonly number[];
+  /** The index of the column that is named for conditions; -1 if there is none. */
+  when: number;
   /** Columns that might change what a rule means (`deleted_at`), and so must be empty. */
   unknown: readonly number[];
   /** Whether the columns are a Casbin table's: `ptype`, `v0`, `v1` and so on. */
@@ -173,11 +233,12 @@ interface Header {
 }
 
 const POLICY_TYPE = /^(ptype|policytype|ruletype)$/;
+const CONDITION = /^(when|condition)$/;
 /** Columns that cannot change what a rule means, and are ignored. */
 const BOOKKEEPING =
   /^(_?id|uuid|row|index|unnamed\d+|_*v|source|partner|notes?|remarks?|comments?|description|reason|(created|updated|modified|inserted)(at|on|by)?)$/;
 /** An effect, a standing or a prefixed subject. A row that holds one is data, not a header. */
-const RULE_VALUE = /^(allow|deny)\b|^(anyone|members|link)$|\p{L}:\S/iu;
+const RULE_VALUE = /^(allow|allow_if|deny)\b|^(anyone|members|link)$|\p{L}:\S/iu;
 const DUMP_COLUMNS = ['v0', 'v1', 'v2', 'v3', 'v4', 'v5', 'v6', 'expiresat'];
 
 const LABELS = Object.entries({
@@ -248,13 +309,16 @@ function headerIn(cells: readonly Cell[], delimiter: string): Header | string | 
   const labels = titles.map((title) => title.toLowerCase().replace(/[^\p{L}\p{N}]/gu, ''));
   const isDump = labels.includes('v0') && labels.some((label) => POLICY_TYPE.test(label));
   if (!isDump && labels.filter(fieldLabelled).length < 3) return undefined;
-  const columns = isDump ? dumpColumns(labels) : labelledColumns(labels);
-  return typeof columns === 'string' ? columns : { ...columns, delimiter, titles };
+  // The conditions' column may stand anywhere. The others are mapped as if it held notes.
+  const when = labels.findIndex((label) => CONDITION.test(label));
+  const others = labels.map((label, column) => (column === when ? 'notes' : label));
+  const columns = isDump ? dumpColumns(others) : labelledColumns(others);
+  return typeof columns === 'string' ? columns : { ...columns, when, delimiter, titles };
 }
 
 /** A row's cells in Casbin's order, or why the row does not fit under the header. */
 function arrangeByHeader(cells: readonly Cell[], header: Header): Cell[] | string {
-  const { titles, order, unknown } = header;
+  const { titles, order, unknown, when } = header;
   // Any five names make a parent rule, so nothing else would show that one was dropped as a note.
   const [first = 0] = order;
   const skipsSome = first + order.length < titles.length;
@@ -262,21 +326,24 @@ function arrangeByHeader(cells: readonly Cell[], header: Header): Cell[] | strin
     return `the header has too few columns for a g3 rule, which has ${FIELDS.g3.join(', ')}`;
   }
   for (const [column, cell] of cells.slice(0, titles.length).entries()) {
-    if (order.includes(column)) continue;
+    if (order.includes(column) || column === when) continue;
     const where = `column ${shown(titles[column] ?? '')}`;
     if (cell.error !== undefined) return `${where} ${cell.error}`;
+    if (looksLikeCondition(cell.text))
+      return `${where} holds ${shown(cell.text)}, which may be a condition; give it a column named when`;
     if (unknown.includes(column) && !isPadding(cell) && !cell.text.startsWith('#')) {
       return `${where} holds ${shown(cell.text)}, and is not known to be safe to ignore; remove the column, or name it expires_at if it is the expiry`;
     }
   }
-  return [...order.map((column) => cells[column] ?? EMPTY_CELL), ...cells.slice(titles.length)];
+  const columns = when < 0 ? order : [...order, when];
+  return [...columns.map((column) => cells[column] ?? EMPTY_CELL), ...cells.slice(titles.length)];
 }
 
 // --- Title lines above the rules ---
 
 const SUBJECT = /(user|team|role|collection|dashboard):\S/i;
 const LEADING_POLICY_TYPE = /^\W*(g2|[pg]\d*([\s,;:.|"']|$))/i;
-const EFFECT = /\b(allow|deny)\b/i;
+const EFFECT = /\b(allow|allow_if|deny)\b/i;
 const DATE = /^\d{1,4}[-./]\d\d?[-./]\d/;
 
 /**
@@ -321,7 +388,7 @@ interface Table {
  */
 function rowIn(line: string, { header, delimiters }: Table): Cell[] | string | undefined {
   if (header) {
-    const cells = splitCells(line, header.delimiter);
+    const cells = splitCells(line, header.delimiter, header);
     if (policyTypeOf(cells[header.order[0] ?? 0])) return arrangeByHeader(cells, header);
     // If the header reorders the columns, falling back to reading by position would be wrong.
     const columns = header.order.filter((column) => column >= 0);
@@ -361,11 +428,11 @@ function isParentHeader(rule: Rule): boolean {
  * Parses a non-blank line into a rule, a header or an error message; `undefined` if it is
  * unrecognized.
  */
-function contentOf(line: string, table: Table): Rule | Header | string | undefined {
+function contentOf(line: string, table: Table): Row | Header | string | undefined {
   const row = rowIn(line, table);
   const rule = Array.isArray(row) ? ruleInRow(row, table.header?.isDump ?? false) : row;
   if (typeof rule === 'object') {
-    return isParentHeader(rule) ? (headerOf(line, table) ?? rule) : rule;
+    return 'rule' in rule && isParentHeader(rule.rule) ? (headerOf(line, table) ?? rule) : rule;
   }
   // `p, sub, dom, type, obj, act, eft` is a header, though it starts as a rule does.
   if (rule !== undefined && !/^\W*p\W+sub(ject)?\W.*\Wef(fec)?t\b/i.test(line)) return rule;
@@ -377,6 +444,14 @@ function notARule(line: string, { header }: Table): string {
     ? 'under the header, its ptype must be p, g, g2 or g3'
     : 'a rule starts with the ptype p, g, g2 or g3 and then a comma, a semicolon or a tab';
   return `${shown(line.trim())} is not a rule: ${expected}; a comment starts with #`;
+}
+
+function placesIn(written: string, line: number, cell: string): (offset: number) => Place {
+  const start = cell.length - conditionIn(cell).length;
+  return (offset) => ({
+    line,
+    column: columnAfter(written.slice(0, indexInLine(written, cell, start + offset))),
+  });
 }
 
 /**
@@ -420,8 +495,15 @@ export function readCsv(text: string): ParsedFile {
     }
     hasBegun = true;
     if (typeof content === 'string') errors.push({ line, message: content });
-    else if ('kind' in content) rules.push({ rule: content, line });
-    else table.header = content;
+    else if ('titles' in content) table.header = content;
+    else {
+      const placeInCondition =
+        content.when === undefined ? undefined : placesIn(written, line, content.when);
+      if ('rule' in content)
+        rules.push({ rule: content.rule, line, ...(placeInCondition && { placeInCondition }) });
+      else
+        errors.push({ line, ...placeInCondition?.(content.offset ?? 0), message: content.message });
+    }
   }
   // Titles with no rule or header after them are errors: the file is probably not a policy.
   return { rules, errors: hasBegun || errors.length > 0 ? errors : titles };

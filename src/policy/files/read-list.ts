@@ -15,8 +15,9 @@ import {
 import type { ValidationError } from '../../core/errors';
 import { FIELDS } from '../from-values';
 import type { Rule } from '../rule';
-import { shown, type ParsedFile } from './parsed-file';
-import { writtenRule, type PolicyType } from './written-rule';
+import { conditionIn, indexInFile, lossIn } from './condition-scalar';
+import { columnAfter, shown, type ParsedFile, type Place } from './parsed-file';
+import { writtenRule, type PolicyType, type WrittenError } from './written-rule';
 
 // --- Mappings, with aliases and merge keys resolved ---
 
@@ -121,8 +122,13 @@ function textOf(path: string, node: unknown, format: ListFormat): string | Valid
 }
 
 /** Parses a rule written in the API's shape. Each error has the field's name as its `path`. */
-function listedRule(fields: Fields, tree: Tree, format: ListFormat): Rule | ValidationError[] {
-  const errors: ValidationError[] = [];
+function listedRule(
+  fields: Fields,
+  tree: Tree,
+  format: ListFormat,
+  file: string,
+): Rule | WrittenError[] {
+  const errors: WrittenError[] = [];
   const texts = new Map<string, string>();
   for (const [name, written] of fields) {
     const node = tree.resolve(written);
@@ -131,6 +137,10 @@ function listedRule(fields: Fields, tree: Tree, format: ListFormat): Rule | Vali
     const text = textOf(name, node, format);
     if (typeof text === 'string') texts.set(name, text);
     else errors.push(text);
+    if (name !== 'when' || !isScalar(node)) continue;
+    texts.set(name, conditionIn(node));
+    const loss = lossIn(node, file);
+    if (loss) errors.push({ ...loss, path: name, message: `the condition ${loss.message}` });
   }
 
   const kind = texts.get('kind');
@@ -146,14 +156,14 @@ function listedRule(fields: Fields, tree: Tree, format: ListFormat): Rule | Vali
   }
   const isComplete = errors.length === 0;
   for (const path of texts.keys()) {
-    if (path === 'kind' || path === 'expires_at' || names.includes(path)) continue;
+    if (['kind', 'expires_at', 'when'].includes(path) || names.includes(path)) continue;
     const message = `unknown field ${shown(path)}; this kind of rule has ${names.join(', ')}`;
     errors.push({ path, message });
   }
   if (!isComplete) return errors;
 
   const values = names.map((name) => texts.get(name) ?? '');
-  const rule = writtenRule(policyType, values, texts.get('expires_at'));
+  const rule = writtenRule(policyType, values, texts.get('expires_at'), texts.get('when'));
   if ('message' in rule) return [rule, ...errors];
   return errors.length > 0 ? errors : rule;
 }
@@ -200,6 +210,10 @@ export function readList(text: string, format: ListFormat): ParsedFile {
   const lineAt = (offset = 0): number => Math.max(1, lineCounter.linePos(offset).line);
   const lineOf = (node: unknown): number => lineAt(isNode(node) ? node.range?.[0] : 0);
   const refuse: Refuse = (node, message) => errors.push({ line: lineOf(node), message });
+  const placeAt = (index: number): Place => {
+    const before = text.slice(text.lastIndexOf('\n', index - 1) + 1, index);
+    return { line: lineAt(index), column: columnAfter(before) };
+  };
 
   // The failsafe schema keeps `007` and `no` as text. The library's check for duplicate keys is
   // quadratic, so `fieldsOf` does it instead.
@@ -227,9 +241,20 @@ export function readList(text: string, format: ListFormat): ParsedFile {
         refuse(item, fields);
         continue;
       }
-      const rule = listedRule(fields, tree, format);
-      if (!Array.isArray(rule)) rules.push({ rule, line: lineOf(item) });
-      else for (const { path, message } of rule) refuse(fields.get(path) ?? item, message);
+      const rule = listedRule(fields, tree, format, text);
+      const when = tree.resolve(fields.get('when'));
+      const placeInCondition = isScalar(when)
+        ? (offset: number) => placeAt(indexInFile(when, text, offset))
+        : undefined;
+      if (!Array.isArray(rule)) {
+        rules.push({ rule, line: lineOf(item), ...(placeInCondition && { placeInCondition }) });
+        continue;
+      }
+      for (const { path, message, offset } of rule) {
+        if (placeInCondition && offset !== undefined)
+          errors.push({ ...placeInCondition(offset), message });
+        else refuse(fields.get(path) ?? item, message);
+      }
     }
   }
   return { rules, errors };

@@ -1,19 +1,24 @@
 import { extname, resolve } from 'node:path';
-import { invalidInput, type ValidationError } from '../../core/errors';
+import { invalidInput } from '../../core/errors';
 import { builtinRules } from '../builtin';
 import { conflictsAmong } from '../conflicts';
 import { expiryOf, ruleKey, type Rule } from '../rule';
 import { decodeText } from './decode';
 import { policyFilesIn } from './list-files';
-import { errorIn, type LineError, type ParsedFile } from './parsed-file';
+import {
+  errorIn,
+  fullPath,
+  type FileFinding,
+  type LineError,
+  type ParsedFile,
+  type ParsedRule,
+} from './parsed-file';
 import { readCsv } from './read-csv';
 import { readList, type ListFormat } from './read-list';
 import { readBytes } from './read-text';
 
-export interface LocatedRule {
-  rule: Rule;
+export interface LocatedRule extends ParsedRule {
   file: string;
-  line: number;
 }
 
 export interface InspectedPolicy {
@@ -21,7 +26,7 @@ export interface InspectedPolicy {
    * The rules that could be read. Incomplete, and not to be used as a policy, if there are errors.
    */
   rules: LocatedRule[];
-  errors: ValidationError[];
+  errors: FileFinding[];
 }
 
 type FileError = LineError & { file: string };
@@ -80,10 +85,11 @@ export async function inspectPolicy(paths: readonly string[]): Promise<Inspected
   for (const file of files) {
     const parsed = await readOne(file);
     for (const error of parsed.errors) errors.push({ ...error, file });
-    for (const { rule, line } of parsed.rules) {
+    for (const found of parsed.rules) {
+      const { rule, line } = found;
       const key = ruleKey(rule);
       const first = distinct.get(key);
-      if (!first) distinct.set(key, { rule, file, line });
+      if (!first) distinct.set(key, { ...found, file });
       const message = first && expiryError(first, rule);
       if (message !== undefined) errors.push({ file, line, message });
     }
@@ -99,6 +105,7 @@ export async function inspectPolicy(paths: readonly string[]): Promise<Inspected
 /** The distinct rules in files and folders. Throws `invalid_input` with the errors of all files. */
 export async function readPolicy(paths: readonly string[]): Promise<LocatedRule[]> {
   const { rules, errors } = await inspectPolicy(paths);
-  if (errors.length > 0) throw invalidInput(errors);
+  if (errors.length > 0)
+    throw invalidInput(errors.map((error) => ({ path: fullPath(error), message: error.message })));
   return rules;
 }

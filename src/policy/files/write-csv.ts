@@ -1,5 +1,5 @@
 import { compareText } from '../../core/text';
-import { casbinValues, expiryOf, OWN, ruleKey, type Rule } from '../rule';
+import { casbinValues, expiryOf, OWN, ruleKey, WHEN, whenOf, type Rule } from '../rule';
 import { ambiguityOf, trailingAmbiguityOf } from './ambiguous-names';
 
 const FORMULA = /^[=+\-@＝＋－＠]/;
@@ -10,10 +10,10 @@ const FORMULA = /^[=+\-@＝＋－＠]/;
  * stock Casbin trims it. Casbin would keep the usual apostrophe, and so move a deny on `-1` to
  * another id.
  */
-function cell(value: string): string {
+function cell(value: string, isAlwaysQuoted = false): string {
   const isFormula = value !== OWN && FORMULA.test(value);
   const isPlain = !/[",;]/.test(value) && !ambiguityOf(value, true) && !trailingAmbiguityOf(value);
-  if (isPlain && !isFormula) return `, ${value}`;
+  if (isPlain && !isFormula && !isAlwaysQuoted) return `, ${value}`;
   // Stock Casbin would strip the name's own outer quotes too. A trailing space prevents that.
   const end = value.startsWith('"') && value.endsWith('"') ? ' ' : '';
   const quoted = `"${isFormula ? ' ' : ''}${value.replaceAll('"', '""')}${end}"`;
@@ -30,7 +30,9 @@ function cell(value: string): string {
 export function csvLine(rule: Rule): string {
   const [policyType = '', ...values] = casbinValues(rule);
   const expiry = expiryOf(rule);
-  return policyType + [...values, ...(expiry === undefined ? [] : [expiry])].map(cell).join('');
+  const when = whenOf(rule);
+  const cells = [...values, ...(expiry === undefined ? [] : [expiry])].map((value) => cell(value));
+  return policyType + cells.join('') + (when === undefined ? '' : cell(WHEN + when, true));
 }
 
 /**

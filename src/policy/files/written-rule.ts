@@ -1,4 +1,5 @@
 import type { ValidationError } from '../../core/errors';
+import { conditionError } from '../conditions/condition';
 import { FIELDS, ruleFromValues } from '../from-values';
 import type { Rule } from '../rule';
 import { prefixOf } from '../subject';
@@ -6,6 +7,14 @@ import { subjectError } from '../validate-rule';
 import { shown } from './parsed-file';
 
 export type PolicyType = keyof typeof FIELDS;
+
+/** An export's effect for a conditional allow. Stock Casbin, which skips the condition, ignores it. */
+export const ALLOW_IF = 'allow_if';
+
+export interface WrittenError extends ValidationError {
+  /** For an error in the condition: its place in the condition's text. */
+  offset?: number;
+}
 
 /** Lower-cases a standing (`Anyone`) or a prefix (`User:`), but not the name after the prefix. */
 function withKeywordLowered(subject: string): string {
@@ -18,7 +27,7 @@ function withKeywordLowered(subject: string): string {
 
 function normalized(field: string, value: string): string {
   if (field === 'subject' || field === 'group') return withKeywordLowered(value);
-  if (field === 'effect' && /^(allow|deny)$/i.test(value)) return value.toLowerCase();
+  if (field === 'effect' && /^(allow|allow_if|deny)$/i.test(value)) return value.toLowerCase();
   // Otherwise `@OWN` would be an ordinary id, and a deny on it would deny nothing.
   if ((field === 'id' || field === 'parent_id') && /^@own$/i.test(value))
     return value.toLowerCase();
@@ -41,15 +50,25 @@ export function writtenRule(
   policyType: PolicyType,
   values: readonly string[],
   expiry: string | undefined,
-): Rule | ValidationError {
+  when?: string,
+): Rule | WrittenError {
   const fields: readonly string[] = FIELDS[policyType];
-  const rule = ruleFromValues(
-    [policyType, ...fields.map((field, index) => normalized(field, values[index] ?? ''))],
-    expiry && asRfc3339(expiry),
-  );
+  const normal = fields.map((field, index) => normalized(field, values[index] ?? ''));
+  const effectAt = fields.indexOf('effect');
+  if (normal[effectAt] === ALLOW_IF) {
+    if (when === undefined)
+      return { path: 'effect', message: `effect is "${ALLOW_IF}", but the condition is missing` };
+    normal[effectAt] = 'allow';
+  }
+  const rule = ruleFromValues([policyType, ...normal], expiry && asRfc3339(expiry), when);
   if (!('message' in rule)) return rule;
   const { path, message } = rule;
   if (path === 'effect') return { path, message: `effect ${message}` };
+  if (path === 'when') {
+    const error = policyType === 'p' ? conditionError(when ?? '') : undefined;
+    if (!error) return { path, message, offset: 0 };
+    return { path, message: `the condition ${error.message}`, offset: error.offset };
+  }
   const value = path === 'expires_at' ? expiry : values[fields.indexOf(path)];
   if (value === undefined) return { path, message: `${path} is missing` };
   return { path, message: `${path} ${shown(value)}: ${message}` };
