@@ -12,6 +12,15 @@ export const AWKWARD = [
   ...['a\\', '#1', '.*', '007', '\ufffd', '\uff5e'],
 ];
 
+/** Conditions that hold what a CSV reader, a query or our own encoding could take for syntax. */
+export const AWKWARD_CONDITIONS = [
+  ...AWKWARD.map((name) => `resource.name == ${JSON.stringify(name)}`),
+  `resource.tag in ["a", 'b)', "(("]`,
+  'resource.note == ", allow"',
+  `resource.note == '"when":"' || resource.note == '\u2028'`,
+  `resource.long == '${'😀'.repeat(981)}'`,
+];
+
 /** Call in a describe block. Gives a way to open stores that are closed after each test. */
 export function closingStores() {
   const opened: Store[] = [];

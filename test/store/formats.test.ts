@@ -40,8 +40,22 @@ async function expectParents(server: TestServer) {
   expect([await reasonOn('shown'), await reasonOn('hidden')]).toEqual(['granted', 'denied']);
 }
 
+/** Format 2 was the first with conditions. */
+async function expectConditions(server: TestServer) {
+  const reasonWith = async (resource: object, context = {}) => {
+    const question = { user: 'cy', org: 'acme', action: 'read', type: 'memo', id: 'm' };
+    const attributes = { resource, context };
+    return (await ok(server.admin.post('/v1/check', { ...question, attributes }))).reason;
+  };
+  expect(await reasonWith({ status: '100% prêt' })).toBe('granted');
+  expect(await reasonWith({ status: 'final' })).not.toBe('granted');
+  expect(await reasonWith({ status: 'draft', hold: 1 })).toBe('denied');
+  expect(await reasonWith({ status: 'draft' }, { risk: 1 })).toBe('denied');
+}
+
 async function expectTheDemo(server: TestServer, format: number) {
   if (format >= 2) await expectParents(server);
+  if (format >= 2) await expectConditions(server);
   const { assets } = await ok(server.as('cy').get('collections/q4'));
   expect(assets.map(({ has_access }) => has_access)).toEqual([true, false, true]);
   const metrics = await server.runtime.store.findDocuments({ kind: 'metric', org: 'acme' });
