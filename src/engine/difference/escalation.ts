@@ -3,7 +3,7 @@ import { LIMITS } from '../../core/limits';
 import { inSlices, pacer } from '../../core/slices';
 import type { ObjectRef } from '../../policy/object';
 import { ANY, type Delta, endOf, OWN, type Permission, type Sourced } from '../../policy/rule';
-import { nameIn, userSubject } from '../../policy/subject';
+import { isGroup, nameIn, userSubject } from '../../policy/subject';
 import { type Needs, NO_NEEDS, openDuring, unmetDuring } from '../access-path';
 import { WORST_CASE } from '../conditions';
 import { covers, passesOn, TRANSFER } from '../decision';
@@ -23,6 +23,7 @@ import { BothSides } from './both-sides';
 import { Budget } from './budget';
 import { DeniedEntries } from './denied-entries';
 import { Gains } from './gains';
+import { isImpersonal } from './giver';
 import { Grantor, isOwnership, WAYS } from './grantor';
 import { type Opening, Openings } from './openings';
 import { Person } from './person';
@@ -149,6 +150,40 @@ class EscalationCheck {
         lifted,
       );
       if (found) return found;
+    }
+    return undefined;
+  }
+
+  /**
+   * A group may have been given an allow only because a conditional deny bound it as it binds the
+   * grantor. So lifting such a deny is vetted for the group itself, which need have no members.
+   */
+  async ofFreedGroups({ holders, rules }: Opening): Promise<Escalation | undefined> {
+    const { sides, org, now, grantor } = this;
+    const lifted = new DeniedEntries(sides, org, rules.filter(isImpersonal));
+    if (lifted.areNone) return undefined;
+    const below = [...holders].flatMap((holder) => [...sides.below(holder, org)]);
+    for (const group of new Set(below.filter(isGroup))) {
+      const timelineOn = ({ lists }: Engine) => lists.timelineOf(ANY, org, now, [group]);
+      const gains = new Gains(timelineOn(sides.before), timelineOn(sides.after));
+      const grantee = { person: new Person(sides, ANY, org), particularIds: undefined, gains };
+      const allows = [...gains.after.ends.keys()]
+        .filter(isGroup)
+        .flatMap((subject) => sides.allowsOf(subject, org))
+        .filter((allow) => sides.after.rules.get(allow));
+      const gaps = new Map<string, AccessEntry>();
+      await inSlices(allows, (allow) => {
+        for (const widest of entriesGivenBy(sides, org, allow)) {
+          for (const entry of lifted.overlaps(widest))
+            for (const gap of grantor.gapsIn(entry)) gaps.set(accessKey(gap), gap);
+        }
+      });
+      for (const gap of gaps.values()) {
+        this.budget.spend(1);
+        const found = this.ofEntry(grantee, gap);
+        if (found) return found;
+        await this.pause();
+      }
     }
     return undefined;
   }
@@ -311,7 +346,8 @@ export async function escalationByChange(
   const check = new EscalationCheck(sides, org, now, author);
   let found: Escalation | undefined;
   for (const opening of openings.newAllows) found ??= await check.ofNewAllows(opening);
-  for (const opening of openings.liftedDenies) found ??= await check.ofLiftedDenies(opening);
+  for (const opening of openings.liftedDenies)
+    found ??= (await check.ofLiftedDenies(opening)) ?? (await check.ofFreedGroups(opening));
   for (const user of openings.joiners) found ??= check.ofJoiner(user);
   return found;
 }
