@@ -1,10 +1,33 @@
-import { Command, InvalidArgumentError } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
+import type { Output } from '../../client/types';
+import { invalidField, invalidInput, messageOf } from '../../core/errors';
+import { parse } from '../../core/parse';
+import type { Question } from '../../engine/engine';
+import { QuestionInput, requireParentFits } from '../../engine/question';
+import { readText } from '../../policy/files/read-text';
 import { csvLine } from '../../policy/files/write-csv';
 import type { ObjectRef } from '../../policy/object';
+import { conditionInWords, missingInWords } from '../../tools/condition-in-words';
+import { Findings } from '../../tools/findings';
 import { insideInWords } from '../../tools/inside-in-words';
+import { policyOfFiles } from '../../tools/policy-of-files';
 import { connect, withServer } from '../connect';
 import { printResult, withJson } from '../output';
 import { EXIT, type Terminal } from '../terminal';
+import { readValidPolicy } from '../valid-policy';
+
+interface CheckOptions {
+  org: string;
+  owner?: string;
+  parent?: ObjectRef;
+  attributes?: string;
+  team?: string[];
+  role?: string[];
+  policy?: string[];
+  explain?: true;
+}
+
+type Answer = Omit<Output<'check'>, 'revision'>;
 
 const VISITOR = '-';
 const VERDICTS = {
@@ -22,9 +45,53 @@ function parentOf(text: string): ObjectRef {
   return { type, id };
 }
 
+function repeated(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+/** The value of `--attributes`: JSON, or `@` and the name of a file that holds it. */
+async function attributesOf(option: string | undefined): Promise<unknown> {
+  if (option === undefined) return undefined;
+  const text = option.startsWith('@') ? await readText(option.slice(1)) : option;
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw invalidField('attributes', `is not valid JSON: ${messageOf(error)}`);
+  }
+}
+
+async function askFiles(
+  terminal: Terminal,
+  paths: readonly string[],
+  question: Question,
+  explain: boolean | undefined,
+): Promise<Answer> {
+  requireParentFits(question);
+  const { located } = await readValidPolicy(terminal, paths).catch((error: unknown) => {
+    // A finding exits 1, which a script would take for a deny.
+    throw error instanceof Findings ? invalidInput([...error.errors]) : error;
+  });
+  const { engine } = await policyOfFiles(located);
+  if (!explain) return engine.check(question);
+  const { matches, ...decision } = engine.lists.explain(question);
+  return { ...decision, rules: matches };
+}
+
+function answerLines({ reason, missing, rules = [] }: Answer): string[] {
+  const matches = rules.flatMap(({ rule, via, ancestors, condition }) => [
+    `  ${csvLine(rule)}`,
+    `    through ${via.join(' > ')}`,
+    ...(ancestors ? [`    ${insideInWords(ancestors)}`] : []),
+    ...(condition ? [`    ${conditionInWords(condition)}`] : []),
+  ]);
+  return [VERDICTS[reason], ...missingInWords(missing), ...matches];
+}
+
 export function checkCommand(terminal: Terminal): Command {
   const command = new Command('check')
-    .description('Asks a server for one decision. Exits 0 when allowed, and 1 when not.')
+    .description(
+      'Asks a server, or policy files, for one decision. Exits 0 when allowed, and 1 when not.',
+    )
     .argument('<user>', `a user's id, or ${VISITOR} for someone who is not signed in`)
     .argument('<action>')
     .argument('<object>', 'TYPE:ID, or TYPE for the type as a whole')
@@ -35,25 +102,39 @@ export function checkCommand(terminal: Terminal): Command {
       'TYPE:ID of what it is inside, beside its stored parents.',
       parentOf,
     )
+    .option(
+      '--attributes <json>',
+      'What conditions may read: {"user", "resource", "context"} as JSON, or @FILE.',
+    )
+    .option('--team <name>', 'A team that the user counts as in. May be repeated.', repeated)
+    .option('--role <name>', 'A role that the user counts as holding. May be repeated.', repeated)
+    .addOption(
+      new Option('--policy <path>', 'Ask a policy file or folder, and no server. May be repeated.')
+        .argParser(repeated)
+        .conflicts('url'),
+    )
     .option('--explain', 'Show the rules that match, the deciding one first.');
   return withJson(withServer(command)).action(
     async (who: string, action: string, object: string) => {
-      const { org, owner, parent, explain } = command.opts<{
-        org: string;
-        owner?: string;
-        parent?: ObjectRef;
-        explain?: true;
-      }>();
+      const { org, owner, parent, attributes, team, role, policy, explain } =
+        command.opts<CheckOptions>();
       const [type = '', id] = object.split(FIRST_COLON);
-      const user = who === VISITOR ? undefined : who;
-      const client = await connect(terminal, command);
-      const decision = await client.check({ user, org, action, type, id, owner, parent, explain });
-      const matches = (decision.rules ?? []).flatMap(({ rule, via, ancestors }) => [
-        `  ${csvLine(rule)}`,
-        `    through ${via.join(' > ')}`,
-        ...(ancestors ? [`    ${insideInWords(ancestors)}`] : []),
-      ]);
-      printResult(terminal, command, decision, [VERDICTS[decision.reason], ...matches]);
+      const question = parse(QuestionInput, {
+        user: who === VISITOR ? undefined : who,
+        org,
+        action,
+        type,
+        id,
+        owner,
+        parent,
+        attributes: await attributesOf(attributes),
+        teams: team,
+        roles: role,
+      });
+      const decision: Answer = policy
+        ? await askFiles(terminal, policy, question, explain)
+        : await (await connect(terminal, command)).check({ ...question, explain });
+      printResult(terminal, command, decision, answerLines(decision));
       if (!decision.allowed) terminal.exitCode = EXIT.finding;
     },
   );

@@ -10,6 +10,7 @@ import type { Objects } from './objects-text';
 
 const RULES_SHOWN = 100;
 const ROWS_SHOWN = 100;
+const CONDITIONS_SHOWN = 8;
 /** Under gains, "except" is easily read as "denied", though the person may have had access already. */
 const EXCEPT_NOTE =
   'An object after "except" is left out with its contents: their access stays as it is, or is on another line.';
@@ -17,11 +18,14 @@ const EXCEPT_NOTE =
 type Access = NonNullable<Plan['access']>;
 type Entry = Access['gained'][number];
 
-/** People who gain, or lose, the same actions on the same objects. */
+/** People who gain, or lose, the same actions on the same objects, under the same conditions. */
 export interface Row {
   who: string;
   actions: string;
   objects: Objects;
+  /** The conditions that it depends on, if any. */
+  conditions: string[];
+  moreConditions: string | undefined;
 }
 
 /** A plan in words, for any format to lay out. */
@@ -70,7 +74,28 @@ function ruleLines({ rules, moves = [] }: Plan): string[] {
 /** Entries share a row only if they agree in full, even in exceptions that the row cuts short. */
 function objectsKey(objects: Objects): string {
   const { org, type, id, except, not_in, if_owner, inside, only_inside } = objects;
-  return JSON.stringify([org, type, id, except, not_in, if_owner, inside, only_inside]);
+  const conditions = objects.conditions ?? [];
+  // The count of conditions puts a row without any before those with some.
+  return JSON.stringify([
+    org,
+    type,
+    id,
+    except,
+    not_in,
+    if_owner,
+    inside,
+    only_inside,
+    conditions.length,
+    conditions,
+  ]);
+}
+
+function conditionsOf({ conditions = [] }: Objects): Pick<Row, 'conditions' | 'moreConditions'> {
+  const rest = conditions.length - CONDITIONS_SHOWN;
+  return {
+    conditions: conditions.slice(0, CONDITIONS_SHOWN),
+    moreConditions: rest > 0 ? `and ${counted(rest, 'more condition')}` : undefined,
+  };
 }
 
 function insideOf({ inside }: Objects): number {
@@ -97,7 +122,13 @@ function rowsOf(entries: readonly Entry[]): (Row & { entries: Entry[] })[] {
         const who = listed(
           users.map((user) => (user === ANY ? 'anyone, signed in or not' : shown(user))),
         );
-        return { who, actions: actionsOf(merged).join(', '), objects, entries: merged };
+        return {
+          who,
+          actions: actionsOf(merged).join(', '),
+          objects,
+          ...conditionsOf(objects),
+          entries: merged,
+        };
       });
   });
   return rows.sort((a, b) => insideOf(b.objects) - insideOf(a.objects));

@@ -3,9 +3,13 @@ import type { Plan } from '../../tools/plan/plan';
 import { objectsText } from './objects-text';
 import { outlineOf, type Row } from './outline';
 
-function rowText({ who, actions, objects }: Row): string {
+function rowLines({ who, actions, objects, conditions, moreConditions }: Row): string[] {
   const on = objectsText(objects, { mark: (text) => text, where: ` in ${objects.org}` });
-  return `${who}: ${actions} on ${on}`;
+  return [
+    `${who}: ${actions} on ${on}`,
+    ...conditions.map((when) => `  depends on: ${when}`),
+    ...(moreConditions ? [`  ${moreConditions}`] : []),
+  ];
 }
 
 export function planText(plan: Plan): string[] {
@@ -18,7 +22,7 @@ export function planText(plan: Plan): string[] {
     ...sections.flatMap(({ heading: title, rows, more }) => [
       '',
       `${title}${rows.length > 0 ? ':' : '.'}`,
-      ...indented([...rows.map(rowText), more]),
+      ...indented([...rows.flatMap(rowLines), more]),
     ]),
     ...(note ? ['', note] : []),
   ];
@@ -41,9 +45,19 @@ function cell(text: string): string {
   return code(text).replace(/(\\*)\|/g, '$1$1\\|');
 }
 
-function rowMarkdown({ who, actions, objects }: Row): string {
+function cellsOf({ who, actions, objects, conditions, moreConditions }: Row): string[] {
   const on = objectsText(objects, { mark: cell, where: '' });
-  return `| ${cell(who)} | ${cell(actions)} | ${on} | ${cell(objects.org)} |`;
+  const dependsOn = [...conditions.map(cell), ...(moreConditions ? [moreConditions] : [])];
+  return [cell(who), cell(actions), on, cell(objects.org), dependsOn.join('<br>')];
+}
+
+/** The last column is there only if some row depends on a condition. */
+function table(rows: readonly Row[]): string[] {
+  const hasConditions = rows.some(({ conditions }) => conditions.length > 0);
+  const columns = ['Who', 'Actions', 'On', 'Org', ...(hasConditions ? ['Depends on'] : [])];
+  return [columns, columns.map(() => '---'), ...rows.map(cellsOf)].map(
+    (cells) => `| ${cells.slice(0, columns.length).join(' | ')} |`,
+  );
 }
 
 export function planMarkdown(plan: Plan): string[] {
@@ -58,8 +72,7 @@ export function planMarkdown(plan: Plan): string[] {
     ...sections.flatMap(({ heading: title, rows, more }) => [
       '',
       `**${title}.**`,
-      ...(rows.length > 0 ? ['', '| Who | Actions | On | Org |', '| --- | --- | --- | --- |'] : []),
-      ...rows.map(rowMarkdown),
+      ...(rows.length > 0 ? ['', ...table(rows)] : []),
       ...(more ? ['', `… ${more}.`] : []),
     ]),
     ...(note ? ['', note] : []),

@@ -20,7 +20,10 @@ export async function requirePassingTests(
   const failures = results.filter(({ passed }) => !passed);
   if (failures.length === 0) return;
   throw new Findings(
-    failures.map((test) => ({ path: placeOf(test), message: `${test.name}: ${whyFailed(test)}` })),
+    failures.map((test) => ({
+      path: placeOf(test),
+      message: `${test.name}: ${whyFailed(test).join('; ')}`,
+    })),
   );
 }
 

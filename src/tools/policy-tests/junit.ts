@@ -10,7 +10,7 @@ function attribute(text: string): string {
 export function junitXml({ results, failed }: TestRun): string {
   const testcase = (result: TestResult): string => {
     const { name, file, line, passed } = result;
-    const failure = passed ? '' : `<failure message=${attribute(whyFailed(result))}/>`;
+    const failure = passed ? '' : `<failure message=${attribute(whyFailed(result).join('; '))}/>`;
     return `    <testcase name=${attribute(name)} classname=${attribute(file)} file=${attribute(file)} line="${line}">${failure}</testcase>`;
   };
   const suites = [...groupBy(results, ({ file }) => file)].flatMap(([file, own]) => [

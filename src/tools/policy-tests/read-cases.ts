@@ -1,15 +1,18 @@
-import { isMap, isNode, isSeq, LineCounter, parseAllDocuments, type Document } from 'yaml';
+import { isAlias, isMap, isNode, isSeq, LineCounter, parseAllDocuments, type Document } from 'yaml';
 import { z } from 'zod';
 import { isProblem, messageOf, type ValidationError } from '../../core/errors';
 import { errorsOf } from '../../core/parse';
 import { Time } from '../../core/time';
 import type { Question } from '../../engine/engine';
 import { QuestionInput } from '../../engine/question';
+import type { LocatedRule } from '../../policy/files/read-policy';
 import { readText } from '../../policy/files/read-text';
 import { asRfc3339 } from '../../policy/files/written-rule';
 import { Effect } from '../../policy/rule-schema';
 import { childTypeError } from '../../policy/validate-rule';
 import { Findings } from '../findings';
+import { givenRule, readGivenConditions } from './read-given';
+import { withTypedValues } from './typed-values';
 
 export interface TestCase {
   name: string;
@@ -18,29 +21,45 @@ export interface TestCase {
   question: Question;
   expect: 'allow' | 'deny';
   at: number | undefined;
+  /** Rules that exist for this test alone. */
+  given: LocatedRule[];
 }
 
 const Case = QuestionInput.extend({
   name: z.string().optional(),
   expect: z.string('must be "allow" or "deny"').toLowerCase().pipe(Effect),
   at: z.string().transform(asRfc3339).pipe(Time).optional(),
+  given: z.array(z.unknown(), 'must be a list of rules').default([]),
 }).refine(({ type, parent }) => !parent || type !== 'org', {
   path: ['parent'],
   error: childTypeError('org'),
 });
 
+type Fields = Record<string, unknown>;
+
+/** `typed` gives the same test with numbers and booleans, which only its attributes may hold. */
 function caseOf(
   node: unknown,
   document: Document,
+  typed: () => Fields | undefined,
 ): z.ZodSafeParseResult<z.output<typeof Case>> | string {
   if (!isMap(node)) return 'a test is a map with org, action, type and expect';
   try {
-    return Case.safeParse(node.toJS(document), {
+    const fields = node.toJS(document) as Fields;
+    if ('attributes' in fields) fields.attributes = typed()?.attributes;
+    return Case.safeParse(fields, {
       error: ({ input }) => (input === undefined ? 'is missing' : undefined),
     });
   } catch (error) {
     return messageOf(error);
   }
+}
+
+/** Where each of a test's `given` rules begins. Empty if the list is merged in from another map. */
+function givenOffsets(node: unknown, document: Document): (number | undefined)[] {
+  const written = isMap(node) ? node.get('given', true) : undefined;
+  const list = isAlias(written) ? written.resolve(document) : written;
+  return isSeq(list) ? list.items.map((item) => (isNode(item) ? item.range?.[0] : undefined)) : [];
 }
 
 function casesIn(file: string, text: string, errors: ValidationError[]): TestCase[] {
@@ -67,16 +86,45 @@ function casesIn(file: string, text: string, errors: ValidationError[]): TestCas
     if (!isSeq(document.contents))
       return refuse(lineAt(document.range[0]), 'expected a list of tests');
 
-    return document.contents.items.flatMap((node) => {
+    readGivenConditions(document, text, (offset, message) => refuse(lineAt(offset), message));
+    let typed: Document | undefined;
+    const typedTest = (index: number): Fields | undefined => {
+      typed ??= withTypedValues(document);
+      const node = typed.get(index, true);
+      return isMap(node) ? (node.toJS(typed) as Fields) : undefined;
+    };
+    return document.contents.items.flatMap((node, index) => {
       const line = lineAt(isNode(node) ? node.range[0] : 0);
-      const result = caseOf(node, document);
+      const result = caseOf(node, document, () => typedTest(index));
       if (typeof result === 'string') return refuse(line, result);
       if (!result.success)
         return errorsOf(result.error).flatMap(({ path, message }) =>
           refuse(line, `${path}: ${message}`),
         );
-      const { name = `the test at line ${line}`, expect, at, ...question } = result.data;
-      return { name, file, line, question, expect, at: at === undefined ? at : Date.parse(at) };
+      const {
+        name = `the test at line ${line}`,
+        expect,
+        at,
+        given: items,
+        ...question
+      } = result.data;
+      const offsets = givenOffsets(node, document);
+      const given = items.flatMap((item, position) => {
+        const offset = offsets[position];
+        const ruleLine = offset === undefined ? line : lineAt(offset);
+        const rule = givenRule(item);
+        if (!Array.isArray(rule)) return { rule, file, line: ruleLine };
+        return rule.flatMap((message) => refuse(ruleLine, `given.${position}: ${message}`));
+      });
+      return {
+        name,
+        file,
+        line,
+        question,
+        expect,
+        at: at === undefined ? at : Date.parse(at),
+        given,
+      };
     });
   });
 }
