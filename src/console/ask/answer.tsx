@@ -7,20 +7,49 @@ import { Expiry, ruleText } from '../ui/rule';
 import { Loaded } from '../ui/states';
 import { layOut } from './path-layout';
 import { PathPicture } from './path-picture';
-import { objectIn, personIn, type Asked, type Question } from './question';
+import {
+  counts,
+  givenIn,
+  objectIn,
+  personIn,
+  type Asked,
+  type Match,
+  type Question,
+} from './question';
 
 type Decision = Output<'check'>;
 
+function isAllow({ rule }: Match): boolean {
+  return rule.kind === 'permission' && rule.effect === 'allow';
+}
+
 function why({ reason, rules = [] }: Decision): string {
-  const outweighs = rules.some(({ rule }) => rule.kind === 'permission' && rule.effect === 'allow');
+  const allows = rules.filter(isAllow);
+  const outweighs = allows.some(counts);
   if (reason === 'granted') return 'A rule allows it, and none denies it.';
   if (reason === 'denied')
     return outweighs
       ? 'A rule denies it, and one deny outweighs every allow.'
       : 'A rule denies it.';
-  return outweighs
-    ? 'Rules allow only some of the actions in this bundle.'
+  if (outweighs) return 'Rules allow only some of the actions in this bundle.';
+  return allows.length > 0
+    ? 'Only rules with a condition could allow it, and none of their conditions is met.'
     : 'No rule allows it, and nothing is allowed by default.';
+}
+
+function outcomeText(condition: NonNullable<Match['condition']>): string {
+  if (condition.result !== 'error') return `The condition is ${condition.result}.`;
+  const effect = condition.counts ? 'a deny counts' : 'an allow does not count';
+  return `The condition could not be evaluated, and then ${effect}: ${condition.error}`;
+}
+
+/** The part that a matching rule has in the decision. */
+function Part({ match, decision }: { match: Match; decision: Decision }): VNode {
+  const { allowed, reason, rules = [] } = decision;
+  if (!counts(match)) return <Badge>Does not count</Badge>;
+  if (match === rules[0] && reason !== 'no_rule')
+    return <Badge tone={allowed ? 'good' : 'bad'}>Decides</Badge>;
+  return <Badge>{reason === 'denied' && isAllow(match) ? 'Outweighed' : 'Also matches'}</Badge>;
 }
 
 function inheritance(
@@ -34,34 +63,32 @@ function inheritance(
   return `Inherited: ${objectIn(question)} is inside ${chain.join(', which is inside ')}.`;
 }
 
-/** When no rule matches, the picture shows what the user does belong to. */
+/** When no rule counts, the picture shows what the user does belong to. */
 async function explain({
   client,
   question,
 }: Asked): Promise<{ decision: Decision; groups: string[] }> {
   const { org, user } = question;
-  const decision = await client.check({ ...question, explain: true });
-  if (decision.rules?.length || user === undefined) return { decision, groups: [] };
+  const given = givenIn(question);
+  const decision = await client.check({ ...question, ...given, explain: true });
+  if (decision.rules?.some(counts) || user === undefined) return { decision, groups: [] };
   const held = await client
     .call('members.permissions', { org, user, page_size: 1 })
     .catch(() => undefined);
-  return {
-    decision,
-    groups: [
-      ...(held?.teams ?? []).map((team) => `team:${team}`),
-      ...(held?.roles ?? []).map((role) => `role:${role}`),
-    ],
-  };
+  const teams = [...(given.teams ?? []), ...(held?.teams ?? [])].map((team) => `team:${team}`);
+  const roles = [...(given.roles ?? []), ...(held?.roles ?? [])].map((role) => `role:${role}`);
+  return { decision, groups: [...new Set([...teams, ...roles])] };
 }
 
 function DecisionBanner({ question, decision }: { question: Question; decision: Decision }): VNode {
-  const { allowed } = decision;
+  const { allowed, missing } = decision;
   return (
     <div class={`decision-banner ${allowed ? 'good' : 'bad'}`} role="status">
       <Icon name={allowed ? 'yes' : 'no'} />
       <div>
         <h2>{`${allowed ? 'Allowed' : 'Denied'}: ${personIn(question)} ${allowed ? 'may' : 'may not'} ${question.action} ${objectIn(question)}`}</h2>
         <p>{why(decision)}</p>
+        {missing && <p>Missing attributes: {missing.join(', ')}</p>}
       </div>
     </div>
   );
@@ -78,27 +105,20 @@ export function Answer(asked: Asked): VNode {
             <DecisionBanner question={question} decision={decision} />
             <PathPicture layout={layOut(question, decision, groups)} />
             <ol class="matches">
-              {decision.rules?.map(({ rule, ancestors }, index) => (
+              {decision.rules?.map((match, index) => (
                 <li key={index}>
-                  {index === 0 && decision.reason !== 'no_rule' ? (
-                    <Badge tone={decision.allowed ? 'good' : 'bad'}>Decides</Badge>
-                  ) : (
-                    <Badge>
-                      {decision.reason === 'denied' &&
-                      rule.kind === 'permission' &&
-                      rule.effect === 'allow'
-                        ? 'Outweighed'
-                        : 'Also matches'}
-                    </Badge>
-                  )}
+                  <Part match={match} decision={decision} />
                   <div>
                     <span class="rule">
-                      {ruleText(rule)}
-                      <Expiry rule={rule} />
+                      {ruleText(match.rule)}
+                      <Expiry rule={match.rule} />
                     </span>
-                    {ancestors && <p class="muted">{inheritance(question, ancestors)}</p>}
+                    {match.condition && <p class="muted">{outcomeText(match.condition)}</p>}
+                    {match.ancestors && (
+                      <p class="muted">{inheritance(question, match.ancestors)}</p>
+                    )}
                   </div>
-                  <span class="muted">from {rule.source}</span>
+                  <span class="muted">from {match.rule.source}</span>
                 </li>
               ))}
             </ol>

@@ -10,12 +10,13 @@ import { Reach, WhoElse } from './related';
 
 export function Ask(props: PageProps): VNode {
   const { client, org, fields } = props;
-  const { user, action, type, id, owner } = fields;
+  const { user, action, type, id, owner, attributes, teams, roles } = fields;
   const { changeCount } = useLive(
     (listener) => client.subscribe('changes.subscribe', { org }, listener),
     [org],
   );
-  const question = action && type ? { org, user, action, type, id, owner } : undefined;
+  const question =
+    action && type ? { org, user, action, type, id, owner, attributes, teams, roles } : undefined;
   const asked = question && { client, question, changeCount };
 
   return (

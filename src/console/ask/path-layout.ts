@@ -1,5 +1,5 @@
 import type { Output } from '../../client';
-import type { Question } from './question';
+import { counts, type Question } from './question';
 
 export const BOX = { width: 164, height: 52, gapAcross: 46, gapDown: 18 };
 
@@ -51,19 +51,23 @@ function pathsOf(
   groups: readonly string[],
 ): Step[][] {
   const object = { key: '#object', caption: type, name: id ?? 'any', isRule: false };
-  const paths = rules.slice(0, PATHS_DRAWN).flatMap(({ rule, via, ancestors = [] }, index) => {
-    if (rule.kind !== 'permission') return [];
-    const name =
-      rule.action === '*' ? 'every action' : `${rule.action}${rule.id === '*' ? ' on all' : ''}`;
-    return [
-      [
-        ...via.map(subjectStep),
-        { key: `#${index}`, caption: rule.effect, name, isRule: true },
-        ...ancestors.slice(-1).map(ancestorStep),
-        object,
-      ],
-    ];
-  });
+  const paths = rules
+    .filter(counts)
+    .slice(0, PATHS_DRAWN)
+    .flatMap(({ rule, via, ancestors = [] }, index) => {
+      if (rule.kind !== 'permission') return [];
+      const name =
+        rule.action === '*' ? 'every action' : `${rule.action}${rule.id === '*' ? ' on all' : ''}`;
+      const caption = rule.when === undefined ? rule.effect : `conditional ${rule.effect}`;
+      return [
+        [
+          ...via.map(subjectStep),
+          { key: `#${index}`, caption, name, isRule: true },
+          ...ancestors.slice(-1).map(ancestorStep),
+          object,
+        ],
+      ];
+    });
   if (paths.length > 0) return paths;
 
   const start = subjectStep(user === undefined ? 'anyone' : `user:${user}`);

@@ -2,13 +2,14 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { go, linkTo } from '../place';
 import type { PageProps } from '../session';
-import { Form, textIn } from '../ui/form';
+import { Field, Form, textIn } from '../ui/form';
 import { useLoad } from '../ui/load';
 import { useDebouncedText } from '../ui/paged';
 import { Suggest } from '../ui/picker';
 import { ACTIONS, memberOption, TYPES } from '../vocabulary';
+import { attributesIn } from './question';
 
-const FIELDS = ['user', 'action', 'type', 'id', 'owner'];
+const FIELDS = ['user', 'action', 'type', 'id', 'owner', 'teams', 'roles', 'attributes'];
 
 export function QuestionForm({ client, org, fields }: PageProps): VNode {
   const [userText, typeUser] = useDebouncedText();
@@ -30,19 +31,15 @@ export function QuestionForm({ client, org, fields }: PageProps): VNode {
     rule.kind === 'permission' && !['*', '@own'].includes(rule.id) ? rule.id : [],
   );
 
+  function ask(form: FormData): void {
+    // Parsed here too, so that a mistake shows in the form.
+    attributesIn(textIn(form, 'attributes'));
+    go('ask', { org, ...Object.fromEntries(FIELDS.map((name) => [name, textIn(form, name)])) });
+  }
+
   return (
     <div class="card">
-      <Form
-        key={linkTo('', fields)}
-        layout="row"
-        submit="Ask"
-        onSubmit={(form) =>
-          go('ask', {
-            org,
-            ...Object.fromEntries(FIELDS.map((name) => [name, textIn(form, name)])),
-          })
-        }
-      >
+      <Form key={linkTo('', fields)} layout="row" submit="Ask" onSubmit={ask}>
         <Suggest
           label="User"
           name="user"
@@ -81,6 +78,23 @@ export function QuestionForm({ client, org, fields }: PageProps): VNode {
           placeholder="Optional"
           options={[]}
         />
+        <div class="given">
+          <Field label="Also in the teams">
+            <input name="teams" defaultValue={fields.teams} placeholder="Names, with commas" />
+          </Field>
+          <Field label="Also has the roles">
+            <input name="roles" defaultValue={fields.roles} placeholder="Names, with commas" />
+          </Field>
+          <Field label="Attributes (JSON)">
+            <input
+              name="attributes"
+              class="code"
+              defaultValue={fields.attributes}
+              placeholder='{"resource": {"status": "draft"}}'
+              spellcheck={false}
+            />
+          </Field>
+        </div>
       </Form>
     </div>
   );

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { linkTo } from '../place';
 import { Paged, usePages } from '../ui/paged';
 import { Empty } from '../ui/states';
-import { objectIn, type Asked } from './question';
+import { attributesIn, givenIn, objectIn, type Asked } from './question';
 
 function Links({ ids, hrefOf }: { ids: { id: string }[]; hrefOf: (id: string) => string }): VNode {
   return (
@@ -19,11 +19,14 @@ function Links({ ids, hrefOf }: { ids: { id: string }[]; hrefOf: (id: string) =>
 export function WhoElse({ client, question, changeCount }: Asked): VNode | null {
   const { org, action, type, id, owner } = question;
   const pages = usePages(
-    async (paging) =>
-      id === undefined
-        ? { data: [], next_cursor: null, public: false }
-        : client.call('list.users', { org, action, type, id, owner, ...paging }),
-    [org, action, type, id, owner],
+    async (paging) => {
+      if (id === undefined) return { data: [], next_cursor: null, public: false };
+      // What was said of one user is not true of the others.
+      const { resource, context } = attributesIn(question.attributes) ?? {};
+      const attributes = question.attributes ? { resource, context } : undefined;
+      return client.call('list.users', { org, action, type, id, owner, attributes, ...paging });
+    },
+    [org, action, type, id, owner, question.attributes],
     changeCount,
   );
   if (id === undefined) return null;
@@ -36,6 +39,9 @@ export function WhoElse({ client, question, changeCount }: Asked): VNode | null 
       <Paged pages={pages} empty={pages.data?.public ? null : <Empty title="Nobody" />}>
         {({ data }) => <Links ids={data} hrefOf={(user) => linkTo('ask', { ...question, user })} />}
       </Paged>
+      {(question.attributes || question.teams || question.roles) && (
+        <p class="muted">By stored teams and roles, and without the user's attributes.</p>
+      )}
     </section>
   );
 }
@@ -43,8 +49,21 @@ export function WhoElse({ client, question, changeCount }: Asked): VNode | null 
 export function Reach({ client, question, changeCount }: Asked): VNode {
   const { org, user, action, type } = question;
   const pages = usePages(
-    (paging) => client.call('list.objects', { org, user, action, type, ...paging }),
-    [org, user, action, type],
+    async (paging) => {
+      const { attributes: all, ...groups } = givenIn(question);
+      // What was said of one object is not true of the others.
+      const attributes = all && { user: all.user, context: all.context };
+      return client.call('list.objects', {
+        org,
+        user,
+        action,
+        type,
+        attributes,
+        ...groups,
+        ...paging,
+      });
+    },
+    [org, user, action, type, question.attributes, question.teams, question.roles],
     changeCount,
   );
   return (
@@ -56,6 +75,7 @@ export function Reach({ client, question, changeCount }: Asked): VNode {
         {({ data }) => <Links ids={data} hrefOf={(id) => linkTo('ask', { ...question, id })} />}
       </Paged>
       {pages.data?.all && <p class="note">And any {type} that no rule names.</p>}
+      {question.attributes && <p class="muted">Without the resource's attributes.</p>}
       {user !== undefined && (
         <p>
           <a href={linkTo('view-as', { org, user })}>See the org as {user} does</a>

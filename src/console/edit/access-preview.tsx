@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import type { Output } from '../../client';
 import { groupBy } from '../ui/group-by';
 import { counted } from '../ui/parts';
+import { Condition } from '../ui/rule';
 import { RuleDifference } from '../ui/rule-difference';
 import { Warnings } from '../ui/states';
 import { objectsText, type Entry } from './objects-text';
@@ -20,7 +21,7 @@ function actionsIn(entries: readonly Entry[]): number {
   return entries.reduce((sum, entry) => sum + insideOf(entry) + (entry.only_inside ? 0 : 1), 0);
 }
 
-/** One line for each person's actions on the same objects, the largest subtrees first. */
+/** One line for each person's actions on the same objects and conditions, the largest subtrees first. */
 function linesOf(entries: readonly Entry[]): Entry[][] {
   const largestFirst = entries.toSorted((a, b) => insideOf(b) - insideOf(a));
   const lines = groupBy(largestFirst, (entry) => JSON.stringify({ ...entry, action: '' }));
@@ -35,6 +36,9 @@ function Line({ entries }: { entries: readonly Entry[] }): VNode | null {
     <li>
       <b>{first.user === '*' ? 'Anyone' : first.user}</b>: {actions.join(', ')}{' '}
       <span class="muted">on</span> {objectsText(first)}
+      {first.conditions?.map((when) => (
+        <Condition key={when} label="depends on" when={when} />
+      ))}
     </li>
   );
 }

@@ -6,6 +6,7 @@ import { Form } from '../ui/form';
 import { useLoad } from '../ui/load';
 import { Loaded, Warnings } from '../ui/states';
 import { AccessPreview, type Preview } from './access-preview';
+import { conditionErrorsIn, RefusedConditions, type ConditionErrors } from './condition-field';
 
 /** An API call that makes a change or, with `dry_run`, previews it. */
 export type Change = (options: { dry_run: boolean }) => Promise<Preview | undefined>;
@@ -113,18 +114,28 @@ export function EditForm({
   children,
 }: Closing & { changeOf: (form: FormData) => Change; children: ComponentChildren }): VNode {
   const [change, setChange] = useState<Change>();
+  const [refused, setRefused] = useState<ConditionErrors>(new Map());
   const fields = useRef<HTMLDivElement>(null);
   // A dialog focuses its first field only as it opens, which may be before the form has loaded.
   useLayoutEffect(() => fields.current?.querySelector<HTMLElement>('input, select')?.focus(), []);
+
+  /** A condition that the server refuses brings the form back, with the reason under its field. */
+  function review(form: FormData): void {
+    const call = changeOf(form);
+    const watched: Change = (options) =>
+      call(options).catch((error: unknown) => {
+        const errors = conditionErrorsIn(error, form);
+        setRefused(errors);
+        if (errors.size > 0) setChange(undefined);
+        throw error;
+      });
+    setChange(() => watched);
+  }
   return (
     <>
       <div ref={fields} hidden={change !== undefined}>
-        <Form
-          submit="Review"
-          onSubmit={(form) => setChange(() => changeOf(form))}
-          onCancel={onClose}
-        >
-          {children}
+        <Form submit="Review" onSubmit={review} onCancel={onClose}>
+          <RefusedConditions.Provider value={refused}>{children}</RefusedConditions.Provider>
         </Form>
       </div>
       {change && (

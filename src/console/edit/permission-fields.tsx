@@ -1,8 +1,10 @@
 import type { VNode } from 'preact';
 import type { ItemOf } from '../../client';
 import { Field, textsIn } from '../ui/form';
+import { When } from '../ui/parts';
 import { Suggest } from '../ui/picker';
 import { ACTIONS, TYPES } from '../vocabulary';
+import { ConditionField } from './condition-field';
 
 export type Permission = ItemOf<'roles.list'>['permissions'][number];
 
@@ -37,6 +39,14 @@ export function PermissionFields({ permission }: { permission?: Permission | und
         placeholder="An id, or *"
         required
       />
+      <ConditionField when={permission?.when} />
+      {/* With another condition it is another rule, whose expiry the server would not keep. */}
+      <input type="hidden" name="expires_at" value={permission?.expires_at ?? ''} />
+      {permission?.expires_at && (
+        <small class="muted expiry">
+          Until <When time={permission.expires_at} />
+        </small>
+      )}
     </>
   );
 }
@@ -51,5 +61,7 @@ export function permissionsIn(form: FormData): Permission[] {
     action: at('action', index),
     type: at('type', index),
     id: at('id', index),
+    when: at('when', index) || undefined,
+    expires_at: at('expires_at', index) || undefined,
   }));
 }

@@ -3,6 +3,7 @@ import type { ItemOf } from '../../client';
 import type { PageProps } from '../session';
 import { PagedTable, Search, useDebouncedText, usePages } from '../ui/paged';
 import { Badge, Badges, counted, Header, RowButton } from '../ui/parts';
+import { whenText } from '../ui/rule';
 import { Empty } from '../ui/states';
 import { ConfirmDialog, useDialog } from './change-dialog';
 import { AddRoleDialog, EditRoleDialog } from './role-dialog';
@@ -12,12 +13,12 @@ const PERMISSIONS_SHOWN = 12;
 function Permissions({ role }: { role: ItemOf<'roles.list'> }): VNode {
   const all = [...role.permissions, ...role.global_permissions];
   return (
-    <span class="badges">
-      {all.slice(0, PERMISSIONS_SHOWN).map(({ effect, action, type, id }, index) => (
+    <span class="badges whole">
+      {all.slice(0, PERMISSIONS_SHOWN).map(({ effect, action, type, id, when }, index) => (
         <Badge
           key={index}
           tone={effect === 'deny' ? 'bad' : 'plain'}
-        >{`${effect === 'deny' ? 'deny ' : ''}${action} ${type}:${id}`}</Badge>
+        >{`${effect === 'deny' ? 'deny ' : ''}${action} ${type}:${id}${whenText({ when })}`}</Badge>
       ))}
       {all.length > PERMISSIONS_SHOWN && (
         <span class="muted">and {counted(all.length - PERMISSIONS_SHOWN, 'other')}</span>

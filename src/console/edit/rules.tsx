@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import type { PageProps } from '../session';
 import { PagedTable, Search, useDebouncedText, usePages } from '../ui/paged';
 import { Badge, Header, RowButton } from '../ui/parts';
-import { Expiry, ruleText, type Rule } from '../ui/rule';
+import { Condition, Expiry, ruleText, type Rule } from '../ui/rule';
 import { useScope } from '../ui/scope';
 import { Empty } from '../ui/states';
 import { ConfirmDialog, useDialog } from './change-dialog';
@@ -90,6 +90,7 @@ export function Rules(props: PageProps): VNode {
                 <td class="rule">
                   {what}
                   <Expiry rule={rule} />
+                  {rule.kind === 'permission' && <Condition when={rule.when} />}
                 </td>
                 <td>{of}</td>
                 <td class="muted">{rule.source}</td>

@@ -11,7 +11,28 @@ export function ruleText(rule: Rule): string {
   if (rule.kind === 'parent')
     return `${rule.type}:${rule.id} is inside ${rule.parent_type}:${rule.parent_id} ${where}`;
   const action = rule.action === '*' ? 'every action' : rule.action;
-  return `${rule.effect} ${rule.subject} ${action} on ${rule.type}:${rule.id} ${where}`;
+  return `${rule.effect} ${rule.subject} ${action} on ${rule.type}:${rule.id} ${where}${whenText(rule)}`;
+}
+
+/** What follows a permission's text if it has a condition. */
+export function whenText({ when }: { when?: string | undefined }): string {
+  return when === undefined ? '' : ` when ${when}`;
+}
+
+/** A condition on a line of its own. It is never cut short, since its end may turn its meaning. */
+export function Condition({
+  when,
+  label = 'when',
+}: {
+  when: string | undefined;
+  label?: string;
+}): VNode | null {
+  if (when === undefined) return null;
+  return (
+    <span class="condition">
+      <span class="muted">{label}</span> <code>{when}</code>
+    </span>
+  );
 }
 
 export function Expiry({ rule }: { rule: Rule }): VNode | null {

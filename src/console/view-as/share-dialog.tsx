@@ -7,6 +7,7 @@ import { useAction, useLoad } from '../ui/load';
 import { PagedTable, usePages } from '../ui/paged';
 import { Badge, RowButton, When } from '../ui/parts';
 import { Picker } from '../ui/picker';
+import { Condition } from '../ui/rule';
 import { Empty, Failure, Loaded, Warnings } from '../ui/states';
 import { SHARE_ROLES } from '../vocabulary';
 import { PLURAL, type Item } from './viewer';
@@ -19,9 +20,15 @@ interface Props {
   onClose: () => void;
 }
 
-function recipientsOf(text: string): { emails: string[] } | { subjects: string[] } {
+type Recipients = { emails: string[] } | { subjects: string[] };
+
+function recipientsOf(text: string): Recipients {
   if (text === 'members' || /^(user|team|role):/.test(text)) return { subjects: [text] };
   return text.includes('@') ? { emails: [text] } : { subjects: [`user:${text}`] };
+}
+
+function folded(email: string): string {
+  return email.normalize('NFC').toLowerCase();
 }
 
 function Shares({
@@ -42,12 +49,33 @@ function Shares({
   const removal = useAction();
   const [warnings, setWarnings] = useState<string[]>();
 
+  /** Sharing and unsharing replace all of a subject's shares, and so would drop a condition. */
+  async function requireNoCondition(named: Recipients): Promise<void> {
+    const isNamed = ({ subject, email }: { subject: string; email?: string | undefined }) =>
+      'subjects' in named
+        ? named.subjects.includes(subject)
+        : named.emails.some((each) => folded(each) === folded(email ?? ''));
+    let cursor: string | undefined;
+    do {
+      const page = await acting.call(`${plural}.sharing.get`, { ...asset, cursor });
+      const held = page.data.find((share) => share.when && !share.inherited && isNamed(share));
+      if (held) {
+        throw new Error(
+          `${held.subject} has ${held.role} when ${held.when}. This would remove that rule, so nothing was changed. Change it under Rules.`,
+        );
+      }
+      cursor = page.next_cursor ?? undefined;
+    } while (cursor !== undefined);
+  }
+
   async function add(form: FormData): Promise<void> {
     const role = SHARE_ROLES.find((each) => each === textIn(form, 'role')) ?? 'can_view';
+    const recipients = recipientsOf(textIn(form, 'who') ?? '');
     setWarnings(undefined);
+    await requireNoCondition(recipients);
     const answer = await acting.call(`${plural}.sharing.put`, {
       ...asset,
-      ...recipientsOf(textIn(form, 'who') ?? ''),
+      ...recipients,
       role,
       expires_at: timeIn(form, 'until'),
     });
@@ -55,9 +83,11 @@ function Shares({
     pages.reload();
   }
   const remove = (subject: string) =>
-    removal.run(() =>
-      acting.call(`${plural}.sharing.delete`, { ...asset, subjects: [subject] }).then(pages.reload),
-    );
+    removal.run(async () => {
+      await requireNoCondition({ subjects: [subject] });
+      await acting.call(`${plural}.sharing.delete`, { ...asset, subjects: [subject] });
+      pages.reload();
+    });
 
   return (
     <>
@@ -66,13 +96,14 @@ function Shares({
         empty={<Empty title="Shared with nobody" />}
         columns={['Shared with', 'Role', 'Until', '']}
       >
-        {({ subject, email, role, expires_at, inherited, from }) => (
-          <tr key={JSON.stringify([subject, role, inherited, from])}>
+        {({ subject, email, role, when, expires_at, inherited, from }) => (
+          <tr key={JSON.stringify([subject, role, when, inherited, from])}>
             <td>
               {subject} <span class="muted">{email}</span>
             </td>
             <td>
               <Badge>{role}</Badge>
+              <Condition when={when} />
             </td>
             <td>{expires_at && <When time={expires_at} />}</td>
             <td class="origin">
@@ -80,6 +111,8 @@ function Shares({
                 <span class="muted">
                   Inherited from {from ? `the ${from.type} ${from.id}` : 'above'}
                 </span>
+              ) : when !== undefined ? (
+                <span class="muted">Change it under Rules</span>
               ) : (
                 <RowButton verb="Remove" of={subject} onClick={() => remove(subject)} />
               )}
