@@ -85,6 +85,7 @@ describeWithMongo('the MongoDB store', () => {
     const edits = [
       { v5: 'Deny' },
       { v5: null },
+      { v0: null },
       { v3: 7 },
       { v3: ['a'] },
       { v3: 'a,b' },

@@ -13,8 +13,13 @@ import type { Transaction } from './transaction';
 /** For a search of the whole collection, which only a row edited by hand calls for. */
 const SCAN_MS = 30_000;
 
+/** Every readable row has these, so the server is spared a test for each. */
+const REQUIRED = ['_id', 'ptype', 'v0', 'v1'];
+
 function joined(fields: readonly string[]): Bson {
-  return { $concat: fields.flatMap((field) => [',', { $ifNull: [`$${field}`, ''] }]).slice(1) };
+  const text = (field: string) =>
+    REQUIRED.includes(field) ? `$${field}` : { $ifNull: [`$${field}`, ''] };
+  return { $concat: fields.flatMap((field) => [',', text(field)]).slice(1) };
 }
 
 const HAS_NO_CONDITION = { $eq: [{ $ifNull: ['$when', ''] }, ''] };

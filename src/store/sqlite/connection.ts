@@ -56,13 +56,22 @@ export class Connection {
    * Returns a SELECT's rows in order, as arrays. It aggregates them into one JSON value, so that
    * all the work happens on the background thread.
    */
-  async gather<Row extends unknown[]>(
+  gather<Row extends unknown[]>(
     columns: string,
     select: string,
     parameters: readonly Parameter[],
   ): Promise<Row[]> {
+    return this.gatherJson(`json_array(${columns})`, select, parameters);
+  }
+
+  /** Like `gather`, with an expression that makes each row's JSON. */
+  async gatherJson<Row>(
+    json: string,
+    select: string,
+    parameters: readonly Parameter[],
+  ): Promise<Row[]> {
     const [row] = await this.query<{ json: ArrayBuffer }>(
-      `SELECT CAST(json_group_array(json_array(${columns})) AS BLOB) AS json FROM (${select})`,
+      `SELECT CAST(json_group_array(${json}) AS BLOB) AS json FROM (${select})`,
       parameters,
     );
     if (row === undefined) throw new Error('an aggregate returned no row');

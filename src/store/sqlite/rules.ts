@@ -6,6 +6,7 @@ import {
   keyValues,
   ROW_COLUMNS,
   rowValues,
+  RULE_COLUMNS,
   ruleFromRow,
 } from '../rule-row';
 import type { Connection } from './connection';
@@ -22,6 +23,9 @@ export const KEY = KEY_COLUMNS.map(quoted).join(', ');
 export const CELLS = ROW_COLUMNS.map((column) =>
   isKey(column) ? quoted(column) : `coalesce(${column}, '')`,
 ).join(', ');
+/** Most rules have nothing after their source, and load faster without those empty cells. */
+const SHORTEST_ROW = `iif(expires_at IS NULL AND partner IS NULL AND [when] = '',
+  json_array(${RULE_COLUMNS.join(', ')}, source), json_array(${CELLS}))`;
 
 const KEY_OF_JSON = KEY_COLUMNS.map((_, index) => `value ->> ${index}`).join(', ');
 const ROW_OF_JSON = ROW_COLUMNS.map((column, index) =>
@@ -48,8 +52,8 @@ export async function writeRules(connection: Connection, { removed, added }: Del
 export async function* streamRules(connection: Connection): AsyncGenerator<Sourced[]> {
   let after: string[] = [];
   for (;;) {
-    const rows = await connection.gather<string[]>(
-      CELLS,
+    const rows = await connection.gatherJson<string[]>(
+      SHORTEST_ROW,
       `SELECT * FROM rules ${after.length > 0 ? AFTER_KEY : ''} ORDER BY ${KEY} LIMIT ${PAGE}`,
       after,
     );
