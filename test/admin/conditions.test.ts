@@ -66,6 +66,13 @@ describe.each([
       expect(await putRole([allow(undefined, soon), deny(AWAY, soon)])).toBe(200);
     });
 
+    test('gets nothing past the end of a deny for all, where the giver is bound twice', async () => {
+      const ending = `${exports('anyone', `deny, when ${AWAY}`)}, ${inHours(1)}`;
+      await server.add(ending, ending.replace('doc, *', '*, *'));
+      expect(await putRole([allow()])).toBe(403);
+      expect(await putRole([allow(undefined, { expires_at: inHours(1) })])).toBe(200);
+    });
+
     test('cannot then lose that deny and keep the allow', async () => {
       expect(await putRole([allow(), deny(AWAY)])).toBe(200);
       expect(await putRole([allow()])).toBe(403);
@@ -86,6 +93,13 @@ describe.each([
       expect(await statusOf(server.as('ana').delete('roles/office'))).toBe(204);
     });
   });
+});
+
+test('nobody is added to a team with a conditional allow by one who has only the same', async () => {
+  await server.add(...['user:ana', 'team:t'].map((each) => exports(each, `allow, when ${DRAFT}`)));
+  expect(await setTeams('cy', ['t'])).toBe(403);
+  await server.add(exports('user:ana'));
+  expect(await setTeams('cy', ['t'])).toBe(200);
 });
 
 describe("changing a role's condition", () => {
@@ -191,6 +205,17 @@ describe('a conditional deny of manage_roles for every admin', () => {
   test('is not to be turned on by joining a team', async () => {
     await server.add("p, members, acme, org, *, manage_roles, deny, when 'team:t' in user.groups");
     expect([await setTeams('cy', ['t']), await setTeams('ana', ['t'])]).toEqual([200, 409]);
+  });
+
+  test('is refused if it will come true, though every manager is one only for a while', async () => {
+    await ok(server.admin.patch('members/ana', { ends_at: inHours(9) }));
+    expect(await putRole([lockOut(LATER)], {}, 'workspace_admin')).toBe(409);
+  });
+
+  test('has its like in one that will keep everyone from the audit', async () => {
+    const hide = (when) =>
+      putRole([{ ...lockOut(when), action: 'read_audit' }], {}, 'workspace_admin');
+    expect([await hide(LATER), await hide('has(context.ip)')]).toEqual([409, 200]);
   });
 
   test('stops a lock-out today even where every manager is to lose the right later', async () => {

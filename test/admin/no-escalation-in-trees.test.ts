@@ -6,6 +6,7 @@ import { escalationByAllows, escalationByChange } from '../../src/engine/differe
 import { ruleKey } from '../../src/policy/rule';
 import type { Access, StoredRule } from '../laws/oracle';
 import { endOf, isAsset, linkOf, objectOf, Oracle, refOf } from '../laws/oracle';
+import { tally } from '../laws/tally';
 import { NOW, TIMES } from '../support/random-policy';
 import { seed } from '../support/seed';
 
@@ -282,17 +283,6 @@ function judge(before: Oracle, after: Oracle) {
       ),
   );
   return { refusedFor: outstaysAuthor ? 'membership' : undefined, excuses: [...excuses] };
-}
-
-function tally() {
-  const counts: Record<string, number> = {};
-  const note = (outcome: string) => (counts[outcome] = (counts[outcome] ?? 0) + 1);
-  const expectEach = (moreThan: number, ...outcomes: string[]) => {
-    const rare = outcomes.filter((outcome) => (counts[outcome] ?? 0) <= moreThan);
-    // Some outcomes are rare, so only the fixed seed is sure to meet them.
-    if (seed(0) === 0) expect(rare).toEqual([]);
-  };
-  return { note, expectEach };
 }
 
 test('in trees too, a change is refused exactly when someone gains what its author does not hold', async () => {

@@ -1,5 +1,9 @@
 import fc from 'fast-check';
+import { markOf } from '../../src/engine/difference/access';
 import { visitAccessChanges } from '../../src/engine/difference/access-changes';
+import { BothSides } from '../../src/engine/difference/both-sides';
+import { ConditionalShifts } from '../../src/engine/difference/conditional-shift';
+import { attributesFor, gainsIn, someConditions, withConditions } from '../laws/worlds';
 import { NOW } from '../support/random-policy';
 import {
   ACTIONS,
@@ -23,7 +27,7 @@ async function planOf(policy, delta, limit = Infinity) {
   await visitAccessChanges({ ...sides, delta, at: NOW, limit }, (direction, access) =>
     lines.push({ direction, ...access }),
   );
-  return { ...sides, lines };
+  return { ...sides, delta, lines };
 }
 
 const fits = (pattern, { type, id }) =>
@@ -58,71 +62,80 @@ function faultIn(lines, shifting, alike, above) {
   return undefined;
 }
 
+const markOfLine = ({ direction, conditions = [] }) => markOf(direction, conditions);
+
+/** Holds a plan's lines and counts to `marksOf`, which says how one question's answer shifts. */
+function requireAccount(plan, first, rules, marksOf: (question) => readonly string[]) {
+  const ancestors = new Map(OBJECTS.map((object) => [object, ancestorsIn(rules, object)]));
+  const listed = plan.lines.filter(({ org }) => org === 'o');
+
+  for (const user of USERS) {
+    // The user `*` is whoever no rule names, and the org `*` any org in which none names the user.
+    const naming = [...first, ...rules].filter(({ subject }) => subject === `user:${user}`);
+    if (naming.length > 0 && naming.every(({ org }) => org === '*')) continue;
+    const lines = listed.filter((line) => line.user === (naming.length > 0 ? user : '*'));
+    for (const action of ACTIONS) {
+      const shifts = OBJECTS.map((object) =>
+        [undefined, user].map((owner) => marksOf({ user, org: 'o', action, ...object, owner })),
+      );
+      for (const mark of new Set([...shifts.flat(2), ...lines.map(markOfLine)])) {
+        for (const side of [0, 1]) {
+          const alike = OBJECTS.filter((_, at) => shifts[at][side].includes(mark));
+          const shifting = alike.filter(
+            (object) => side === 0 || !shifts[OBJECTS.indexOf(object)][0].includes(mark),
+          );
+          const ofSide = lines.filter(
+            (line) =>
+              markOfLine(line) === mark &&
+              Boolean(line.if_owner || line.id === '@own') === (side === 1),
+          );
+          const inTrees = plan.after.hierarchy.typesIn('o').all;
+          const faultFor = (name) => {
+            const some = ofSide.filter((line) => line.action === name && inTrees.has(line.type));
+            const only = (objects) => objects.filter(({ type }) => inTrees.has(type));
+            return faultIn(some, only(shifting), only(alike), (object) => ancestors.get(object));
+          };
+          const hasOwnLines = ofSide.some(
+            (line) => line.action === action && inTrees.has(line.type),
+          );
+          const isCovered = (object) =>
+            ofSide.some(
+              (line) =>
+                ['*', action].includes(line.action) &&
+                fits({ ...line, type: line.type.replace('*', object.type) }, object),
+            );
+          const fault =
+            (faultFor(action) && (hasOwnLines ? faultFor(action) : faultFor('*'))) ||
+            (shifting.some((object) => !inTrees.has(object.type) && !isCovered(object)) &&
+              'an item is missing');
+          if (fault)
+            throw new Error(
+              `${fault}: ${JSON.stringify({ user, action, mark, side, shifting, ofSide, delta: plan.delta })}`,
+            );
+        }
+      }
+    }
+  }
+}
+
+function noteFields(seen: Record<string, number>, lines) {
+  for (const line of lines.filter(({ org }) => org === 'o')) {
+    for (const field of ['inside', 'not_in', 'only_inside', 'if_owner'])
+      seen[field] += Number(field in line);
+    seen.except += Number(line.inside?.except !== undefined);
+  }
+}
+
 test('a plan accounts for every object that anyone gains or loses, and counts none twice', async () => {
   const seen = { inside: 0, except: 0, not_in: 0, only_inside: 0, if_owner: 0 };
   const holds = async (first, edit) => {
     const { rules, delta } = edited(first, edit);
     const plan = await planOf(await treePolicy(first), delta);
-    const ancestors = new Map(OBJECTS.map((object) => [object, ancestorsIn(rules, object)]));
-    const listed = plan.lines.filter(({ org }) => org === 'o');
-    for (const line of listed) {
-      for (const field of ['inside', 'not_in', 'only_inside', 'if_owner'])
-        seen[field] += Number(field in line);
-      seen.except += Number(line.inside?.except !== undefined);
-    }
-
-    for (const user of USERS) {
-      // The user `*` is whoever no rule names, and the org `*` any org in which none names the user.
-      const naming = [...first, ...rules].filter(({ subject }) => subject === `user:${user}`);
-      if (naming.length > 0 && naming.every(({ org }) => org === '*')) continue;
-      const lines = listed.filter((line) => line.user === (naming.length > 0 ? user : '*'));
-      for (const action of ACTIONS) {
-        const shifts = OBJECTS.map((object) =>
-          [undefined, user].map((owner) => {
-            const [was, is] = [plan.before, plan.after].map(
-              (engine) => engine.check({ user, org: 'o', action, ...object, owner }).allowed,
-            );
-            return was === is ? 'same' : is ? 'gained' : 'lost';
-          }),
-        );
-        for (const direction of ['gained', 'lost']) {
-          for (const side of [0, 1]) {
-            const alike = OBJECTS.filter((_, at) => shifts[at][side] === direction);
-            const shifting = alike.filter(
-              (object) => side === 0 || shifts[OBJECTS.indexOf(object)][0] !== direction,
-            );
-            const ofSide = lines.filter(
-              (line) =>
-                line.direction === direction &&
-                Boolean(line.if_owner || line.id === '@own') === (side === 1),
-            );
-            const inTrees = plan.after.hierarchy.typesIn('o').all;
-            const faultFor = (name) => {
-              const some = ofSide.filter((line) => line.action === name && inTrees.has(line.type));
-              const only = (objects) => objects.filter(({ type }) => inTrees.has(type));
-              return faultIn(some, only(shifting), only(alike), (object) => ancestors.get(object));
-            };
-            const hasOwnLines = ofSide.some(
-              (line) => line.action === action && inTrees.has(line.type),
-            );
-            const isCovered = (object) =>
-              ofSide.some(
-                (line) =>
-                  ['*', action].includes(line.action) &&
-                  fits({ ...line, type: line.type.replace('*', object.type) }, object),
-              );
-            const fault =
-              (faultFor(action) && (hasOwnLines ? faultFor(action) : faultFor('*'))) ||
-              (shifting.some((object) => !inTrees.has(object.type) && !isCovered(object)) &&
-                'an item is missing');
-            if (fault)
-              throw new Error(
-                `${fault}: ${JSON.stringify({ user, action, direction, side, shifting, ofSide, delta })}`,
-              );
-          }
-        }
-      }
-    }
+    noteFields(seen, plan.lines);
+    requireAccount(plan, first, rules, (question) => {
+      const [was, is] = [plan.before, plan.after].map((engine) => engine.check(question).allowed);
+      return was === is ? [] : [is ? 'gained' : 'lost'];
+    });
   };
   await fc.assert(fc.asyncProperty(randomTrees, randomEdit, holds), {
     seed: seed(18),
@@ -130,6 +143,48 @@ test('a plan accounts for every object that anyone gains or loses, and counts no
     endOnFailure: true,
   });
   expect(Math.min(...Object.values(seen))).toBeGreaterThan(0);
+});
+
+test('with conditions too, each object is counted once for each way in which it may shift', async () => {
+  const seen = { inside: 0, except: 0, not_in: 0, only_inside: 0, if_owner: 0 };
+  const holds = async (trees, edit, conditions) => {
+    const first = withConditions(trees, conditions);
+    const more = withConditions(edit.more, conditions);
+    const { rules, delta } = edited(first, { ...edit, more });
+    const plan = await planOf(await treePolicy(first), delta);
+    noteFields(
+      seen,
+      plan.lines.filter((line) => line.conditions),
+    );
+
+    // One object's marks take no counting. They in turn are held to checks in every world.
+    const worlds = attributesFor(plan.before, plan.after).all;
+    const sides = new BothSides(plan.before, plan.after);
+    const byUser = new Map(
+      USERS.map((user) => [user, new ConditionalShifts(sides, user, 'o', NOW)]),
+    );
+    const mayOwn = [...first, ...rules].some(({ id }) => id === '@own');
+    requireAccount(plan, first, rules, (question) => {
+      const marks = byUser.get(question.user).of(question, question.action);
+      if (question.owner && !mayOwn) return marks;
+      for (const [direction, engines] of [
+        ['gained', [plan.before, plan.after]],
+        ['lost', [plan.after, plan.before]],
+      ] as const) {
+        const isCertain = marks.includes(direction);
+        if (!isCertain && marks.some((mark) => mark.startsWith(direction))) continue;
+        if (gainsIn(worlds, engines, question, NOW).length !== (isCertain ? worlds.length : 0))
+          throw new Error(`Wrongly marked: ${JSON.stringify({ question, direction, marks })}`);
+      }
+      return marks;
+    });
+  };
+  await fc.assert(fc.asyncProperty(randomTrees, randomEdit, someConditions, holds), {
+    seed: seed(162),
+    numRuns: 100,
+    endOnFailure: true,
+  });
+  if (seed(0) === 0) expect(Math.min(seen.inside, seen.except, seen.not_in)).toBeGreaterThan(0);
 });
 
 describe('in a company of 3,000 documents', () => {
@@ -223,6 +278,30 @@ describe('in a company of 3,000 documents', () => {
         id: '*',
         inside: { total: 3_000, types: [{ type: 'doc', count: 3_000 }] },
       }),
+    ]);
+  });
+
+  test('a condition on a rule in a folder is shown once, with all that it reaches', async () => {
+    const when = 'context.office';
+    const added = [{ ...rule('p user:dee acme folder payroll read allow'), when }];
+    expect((await planOf(await policyOf(company), { added, removed: [] })).lines).toEqual([
+      line('gained', 'dee', { ...payroll, ...inside(3_000, 4), conditions: [when] }),
+    ]);
+  });
+
+  test("documents with their own conditions are not counted with one another's", async () => {
+    const denies = ['context.a', 'context.b', 'context.b'].map((when, n) => ({
+      ...rule(`p user:ben acme doc d${n} read deny`),
+      when,
+    }));
+    const { lines } = await planOf(await policyOf([...company, ...denies]), move);
+    const counts = lines
+      .filter(({ user }) => user === 'ben')
+      .map(({ conditions, inside }) => [conditions, inside.total]);
+    expect(counts).toEqual([
+      [undefined, 3_001],
+      [['context.a'], 1],
+      [['context.b'], 2],
     ]);
   });
 

@@ -158,6 +158,92 @@ test.each([
   },
 );
 
+describe('an admin who holds nothing on docs', () => {
+  const liftFrom = async (user: string, object: string) => {
+    await server.add(`g, user:${user}, role:out, acme`, denyOn(object, 'role:out'));
+    return statusOf(server.as('ana').delete('roles/out'));
+  };
+
+  test.each([
+    [204, 'the folder that someone owns', 'user:ben', 'folder:finance', 'owner'],
+    [403, 'something inside the folder that they own', 'user:ben', 'doc:salaries', 'owner'],
+    [403, 'what is shared with them', 'role:querier', 'folder:finance', 'can_edit'],
+  ])('gets a %i if she lifts a conditional deny on %s', async (status, _, holder, object, role) => {
+    await ok(share('fay', 'folder:finance', holder, role));
+    expect(await liftFrom('ben', object)).toBe(status);
+  });
+
+  test('may not add to a team that has a conditional allow beside a share', async () => {
+    await ok(share('fay', 'doc:salaries', 'team:t', 'can_edit'));
+    await server.add('p, team:t, acme, doc, salaries, export, allow, when context.office');
+    const join = () => statusOf(server.as('ana').patch('members/cy', { teams: ['t'] }));
+    expect(await join()).toBe(403);
+    await server.remove('p, team:t, acme, doc, salaries, export, allow, when context.office');
+    expect(await join()).toBe(200);
+  });
+});
+
+describe('one who sees a metric only through a dashboard', () => {
+  const giveRole = (id: string) =>
+    statusOf(
+      server.as('ben').put('roles/reader', {
+        permissions: [{ type: 'metric', id, action: 'read', effect: 'allow' }],
+      }),
+    );
+
+  beforeEach(async () => {
+    const fay = server.as('fay');
+    await ok(fay.post('metrics', { id: 'm', name: 'M' }));
+    await ok(fay.post('dashboards', { id: 'd', name: 'D' }));
+    await ok(fay.put('dashboards/d/items/metric/m', { inherit_access: true }));
+    await server.add(
+      'p, user:ben, acme, org, acme, manage_roles, allow',
+      'p, user:ben, acme, dashboard, d, full_access, allow',
+    );
+  });
+
+  test('is given it anew by a second condition, which what the dashboard passes on does not excuse', async () => {
+    const seesDashboard = 'p, user:cy, acme, dashboard, d, read, allow';
+    await server.add(
+      'p, user:tim, acme, org, acme, *, allow',
+      `${seesDashboard}, when context.office`,
+      'p, team:t, acme, metric, m, read, allow, when context.urgent',
+    );
+    const join = () => statusOf(server.as('tim').patch('members/cy', { teams: ['t'] }));
+    expect(await join()).toBe(403);
+    await server.add(seesDashboard);
+    expect(await join()).toBe(200);
+  });
+
+  test('cannot give it while a conditional deny of theirs covers the dashboard', async () => {
+    const deny = denyOn('dashboard:d', 'members', LOCKED, 'read');
+    await server.add(deny);
+    expect(await giveRole('m')).toBe(403);
+    await server.remove(deny);
+    expect(await giveRole('m')).toBe(200);
+  });
+
+  test("does not meet the dashboard's condition by the taker's on the metric, as each object has its own attributes", async () => {
+    const hidden = 'has(resource.hidden)';
+    await server.add(denyOn('*:*', 'members', hidden, 'read'));
+    expect(await giveRole('m')).toBe(403);
+    await server.add('p, user:ben, acme, metric, m, read, allow');
+    expect(await giveRole('m')).toBe(200);
+  });
+
+  test('may share the dashboard under a deny that binds all alike, but not the metric itself', async () => {
+    await server.add(
+      'p, user:ben, acme, metric, m, share, allow',
+      denyOn('dashboard:d', 'members', LOCKED, 'read'),
+    );
+    const toCy = (path: string) =>
+      statusOf(
+        server.as('ben').put(`${path}/sharing`, { subjects: ['user:cy'], role: 'can_view' }),
+      );
+    expect([await toCy('metrics/m'), await toCy('dashboards/d')]).toEqual([403, 200]);
+  });
+});
+
 describe('a metric under a conditional deny of read', () => {
   const fay = () => server.as('fay');
   const deny = (subject: string, object = 'metric:m') =>
