@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { exportedLine } from '../../policy/files/write-csv';
 import { rulesAtOneRevision, type Selection } from '../../tools/export-rules';
 import { inheritedDenyWarnings } from '../../tools/export-warnings';
 import { connect, withServer } from '../connect';
@@ -15,7 +16,7 @@ export function exportCommand(terminal: Terminal): Command {
     const client = await connect(terminal, command);
     const rules = await rulesAtOneRevision(client, selection, terminal.progress);
     const warnings = await inheritedDenyWarnings(client, selection, rules);
-    printRules(terminal, command, rules);
+    printRules(terminal, command, rules, exportedLine);
     for (const warning of warnings) terminal.warn(warning);
   });
 }

@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { csvLine } from '../../policy/files/write-csv';
 import { withJson } from '../output';
 import { printRules } from '../print-rules';
 import type { Terminal } from '../terminal';
@@ -14,6 +15,7 @@ export function fmtCommand(terminal: Terminal): Command {
       terminal,
       command,
       located.map(({ rule }) => rule),
+      csvLine,
     );
   });
 }

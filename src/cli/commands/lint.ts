@@ -1,8 +1,9 @@
 import { Command } from 'commander';
 import { counted } from '../../core/text';
+import { findingLine } from '../../policy/files/parsed-file';
 import { inspectPolicy } from '../../policy/files/read-policy';
 import { lint } from '../../policy/lint/lint';
-import { placeOf } from '../../policy/lint/warning';
+import { findingOf } from '../../policy/lint/warning';
 import { findPolicy } from '../../tools/policy-paths';
 import { printResult, withJson } from '../output';
 import { EXIT, type Terminal } from '../terminal';
@@ -15,13 +16,10 @@ export function lintCommand(terminal: Terminal): Command {
   return withJson(command).action(async (paths: string[], { strict }: { strict?: true }) => {
     terminal.progress('Reading the policy');
     const { rules, errors } = await inspectPolicy((await findPolicy(paths)).policy);
-    const warnings = (await lint(rules, Date.now())).map(({ at, ...rest }) => ({
-      path: placeOf(at),
-      ...rest,
-    }));
+    const warnings = (await lint(rules, Date.now())).map(findingOf);
     printResult(terminal, command, { rules: rules.length, errors, warnings }, [
-      ...errors.map(({ path, message }) => `${path}: error: ${message}`),
-      ...warnings.map(({ path, message }) => `${path}: warning: ${message}`),
+      ...errors.map((error) => findingLine(error, 'error')),
+      ...warnings.map((warning) => findingLine(warning, 'warning')),
       [
         counted(rules.length, 'rule'),
         counted(errors.length, 'error'),

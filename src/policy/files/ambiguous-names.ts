@@ -1,6 +1,8 @@
 // Names that are ambiguous in CSV unless quoted. The reader rejects them, the writer quotes them,
 // and the Casbin importer warns about them.
 
+import { looksLikeCondition } from './condition-cell';
+
 const NULL = /^(NULL|\\N)$/;
 const OTHER_QUOTES = /^[“”„‘’]|^(['`]).*\1$|^=".*"$/s;
 const INVISIBLE_END = /^[\u200b\u200e\u200f\u2060]|[\u200b\u200e\u200f\u2060]$/;
@@ -29,6 +31,8 @@ export function ambiguityOf(name: string, inDump: boolean): string | undefined {
  */
 export function trailingAmbiguityOf(name: string): string | undefined {
   if (COMMENT.test(name)) return 'may end in a comment, which needs a line of its own';
+  if (looksLikeCondition(/\bwhen\s.*/is.exec(name)?.[0] ?? ''))
+    return 'may end in a condition, which only a p rule can have';
   if (OTHER_DELIMITER.test(name)) return 'may run on past a delimiter of another kind';
   return undefined;
 }

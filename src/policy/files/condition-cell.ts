@@ -22,8 +22,6 @@ export function endOfBareCondition(line: string, start: number, delimiter: strin
   let depth = 0;
   for (const { 0: token, index } of line.slice(start).matchAll(CEL_TOKEN)) {
     const at = start + index;
-    if (token === '//')
-      return line.includes(delimiter, at) ? line.indexOf(delimiter, at) : line.length;
     if (token === '#' || (token === delimiter && depth <= 0)) return at;
     if ('([{'.includes(token)) depth++;
     if (')]}'.includes(token)) depth--;

@@ -32,11 +32,17 @@ export function lossIn(
   // YAML reads the `!` of `! resource.locked` as a tag, and drops it.
   if (node.tag !== undefined && !node.tag.endsWith(':str'))
     return { message: 'starts with !, which YAML takes for a tag; put it in quotes', offset: 0 };
+  const tokens = [...conditionIn(node).matchAll(CEL_TOKEN)];
+  const unclosed = tokens.find(([token]) => token === "'" || token === '"');
+  if (unclosed && node.type === 'PLAIN' && node.comment !== undefined) {
+    const message = 'is cut short by a #, which YAML takes for a comment; put it in quotes';
+    return { message, offset: unclosed.index };
+  }
   const hasLines = [sourceOf(node, file), String(node.value)].some((text) =>
     text.trim().includes('\n'),
   );
   if (!hasLines) return undefined;
-  const comment = [...conditionIn(node).matchAll(CEL_TOKEN)].find(([token]) => token === '//');
+  const comment = tokens.find(([token]) => token === '//');
   const message = 'is joined into one line, so a // comment would swallow the rest; remove it';
   return comment && { message, offset: comment.index };
 }

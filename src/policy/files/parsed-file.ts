@@ -34,13 +34,24 @@ export interface FileFinding extends ValidationError {
   column?: number;
 }
 
-export function errorIn(file: string, { line, column, message }: LineError): FileFinding {
-  return { path: `${file}:${line}`, ...(column === undefined ? {} : { column }), message };
+function columnNote(column: number): string {
+  return ` (column ${column})`;
 }
 
-/** `FILE:LINE`, or `FILE:LINE:COLUMN` if the column is known. */
-export function fullPath({ path, column }: FileFinding): string {
-  return column === undefined ? path : `${path}:${column}`;
+/** The message names the column too, for whatever shows only `path` and `message`. */
+export function errorIn(file: string, { line, column, message }: LineError): FileFinding {
+  const path = `${file}:${line}`;
+  if (column === undefined) return { path, message };
+  return { path, column, message: message + columnNote(column) };
+}
+
+/** As compilers print one, and editors read it: `FILE:LINE[:COLUMN]: error: MESSAGE`. */
+export function findingLine(
+  { path, column, message }: FileFinding,
+  level: 'error' | 'warning',
+): string {
+  if (column === undefined) return `${path}: ${level}: ${message}`;
+  return `${path}:${column}: ${level}: ${message.slice(0, -columnNote(column).length)}`;
 }
 
 const SHOWN_LENGTH = 80;

@@ -83,7 +83,12 @@ function splitCells(line: string, delimiter: string, header?: Header): Cell[] {
     const opening = line.indexOf('"', start);
     const closing = closingQuote(line, opening);
     if (closing < 0) {
-      cells.push({ text, quoted: false, error: 'opens a quote that is not closed on this line' });
+      cells.push({
+        text,
+        quoted: false,
+        isUnderWhen,
+        error: 'opens a quote that is not closed on this line',
+      });
       continue;
     }
     end = endOfCell(closing);
@@ -189,8 +194,11 @@ function ruleInRow(row: readonly Cell[], underDumpHeader: boolean): Row | string
     const isLastName = policyType !== 'p' && index === fields.length - 1;
     const error = field === undefined ? cell.error : cellError(cell, isLastName, inDump);
     if (error === undefined) continue;
-    const isCondition = holdsCondition({ ...cell, text: cell.text.replace(/^"\s*/, '') });
-    return `${field ?? (isCondition ? 'the condition' : 'expires_at')} ${shown(cell.text)} ${error}`;
+    const when = cell.text.replace(/^"\s*/, '');
+    if (field !== undefined || !holdsCondition({ ...cell, text: when }))
+      return `${field ?? 'expires_at'} ${shown(cell.text)} ${error}`;
+    const offset = cell.quoted ? conditionIn(when).length : 0;
+    return { when, message: `the condition ${error}`, offset };
   }
 
   const [when, another] = tail.filter(holdsCondition).map(({ text }) => text);

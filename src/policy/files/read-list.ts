@@ -178,6 +178,14 @@ function syntaxError({ code, message }: YAMLError, format: ListFormat): string {
   return `not valid ${format.toUpperCase()}: ${message}${fix}`;
 }
 
+/** The end of a text whose last field is `when`. */
+const WHEN_FIELD = /\bwhen["']?\s*:(?!.*,\s*"?\w+"?:)/i;
+
+const QUOTING_A_CONDITION = {
+  yaml: 'a condition needs no quotes or escapes on a line of its own, under "when: >-"',
+  json: 'in a condition, write " as \\" and \\ as \\\\',
+};
+
 function itemsOf(contents: unknown, tree: Tree, refuse: Refuse): readonly unknown[] {
   let list = contents;
   if (isMap(contents)) {
@@ -210,10 +218,12 @@ export function readList(text: string, format: ListFormat): ParsedFile {
   const lineAt = (offset = 0): number => Math.max(1, lineCounter.linePos(offset).line);
   const lineOf = (node: unknown): number => lineAt(isNode(node) ? node.range?.[0] : 0);
   const refuse: Refuse = (node, message) => errors.push({ line: lineOf(node), message });
-  const placeAt = (index: number): Place => {
-    const before = text.slice(text.lastIndexOf('\n', index - 1) + 1, index);
-    return { line: lineAt(index), column: columnAfter(before) };
-  };
+  const lineBefore = (index: number): string =>
+    text.slice(index - lineCounter.linePos(index).col + 1, index);
+  const placeAt = (index: number): Place => ({
+    line: lineAt(index),
+    column: columnAfter(lineBefore(index)),
+  });
 
   // The failsafe schema keeps `007` and `no` as text. The library's check for duplicate keys is
   // quadratic, so `fieldsOf` does it instead.
@@ -230,7 +240,11 @@ export function readList(text: string, format: ListFormat): ParsedFile {
     // Treat warnings as errors: an unknown tag, for example, would drop part of a name.
     const syntaxErrors = [...document.errors, ...document.warnings];
     for (const error of syntaxErrors) {
-      errors.push({ line: lineAt(error.pos[0]), message: syntaxError(error, format) });
+      const [index] = error.pos;
+      const message = syntaxError(error, format);
+      if (!WHEN_FIELD.test(lineBefore(index))) errors.push({ line: lineAt(index), message });
+      else
+        errors.push({ ...placeAt(index), message: `${message}; ${QUOTING_A_CONDITION[format]}` });
     }
     if (syntaxErrors.length > 0) continue;
 
@@ -251,8 +265,10 @@ export function readList(text: string, format: ListFormat): ParsedFile {
         continue;
       }
       for (const { path, message, offset } of rule) {
-        if (placeInCondition && offset !== undefined)
-          errors.push({ ...placeInCondition(offset), message });
+        if (placeInCondition && path === 'when')
+          errors.push({ ...placeInCondition(offset ?? 0), message });
+        else if (isNode(when) && path === 'when')
+          errors.push({ ...placeAt(when.range?.[0] ?? 0), message });
         else refuse(fields.get(path) ?? item, message);
       }
     }

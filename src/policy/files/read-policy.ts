@@ -7,7 +7,6 @@ import { decodeText } from './decode';
 import { policyFilesIn } from './list-files';
 import {
   errorIn,
-  fullPath,
   type FileFinding,
   type LineError,
   type ParsedFile,
@@ -105,7 +104,6 @@ export async function inspectPolicy(paths: readonly string[]): Promise<Inspected
 /** The distinct rules in files and folders. Throws `invalid_input` with the errors of all files. */
 export async function readPolicy(paths: readonly string[]): Promise<LocatedRule[]> {
   const { rules, errors } = await inspectPolicy(paths);
-  if (errors.length > 0)
-    throw invalidInput(errors.map((error) => ({ path: fullPath(error), message: error.message })));
+  if (errors.length > 0) throw invalidInput(errors);
   return rules;
 }

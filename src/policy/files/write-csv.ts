@@ -1,6 +1,7 @@
 import { compareText } from '../../core/text';
 import { casbinValues, expiryOf, OWN, ruleKey, WHEN, whenOf, type Rule } from '../rule';
 import { ambiguityOf, trailingAmbiguityOf } from './ambiguous-names';
+import { ALLOW_IF } from './written-rule';
 
 const FORMULA = /^[=+\-@＝＋－＠]/;
 
@@ -26,13 +27,33 @@ function cell(value: string, isAlwaysQuoted = false): string {
   return isFormula || splitsBadly ? `,${quoted}` : `, ${quoted}`;
 }
 
-/** A rule as one line of Casbin CSV, without the line end. */
-export function csvLine(rule: Rule): string {
-  const [policyType = '', ...values] = casbinValues(rule);
-  const expiry = expiryOf(rule);
-  const when = whenOf(rule);
+function lineOf(rule: Rule, [policyType = '', ...values]: readonly string[]): string {
+  const [expiry, when] = [expiryOf(rule), whenOf(rule)];
   const cells = [...values, ...(expiry === undefined ? [] : [expiry])].map((value) => cell(value));
   return policyType + cells.join('') + (when === undefined ? '' : cell(WHEN + when, true));
+}
+
+/** A rule as one line of Casbin CSV, without the line end. */
+export function csvLine(rule: Rule): string {
+  return lineOf(rule, casbinValues(rule));
+}
+
+/** How many more parentheses a text opens than it closes. */
+function openParentheses(text: string): number {
+  return text.split('(').length - text.split(')').length;
+}
+
+/**
+ * A rule's line for a file that stock Casbin may load. Casbin skips the condition's cell, so it must
+ * ignore a conditional allow, and it applies a conditional deny always.
+ */
+export function exportedLine(rule: Rule): string {
+  if (rule.kind !== 'permission' || rule.when === undefined) return csvLine(rule);
+  const effect = rule.effect === 'allow' ? ALLOW_IF : rule.effect;
+  const line = lineOf(rule, casbinValues(rule).with(-1, effect));
+  // Casbin refuses a whole file for one line's lone parenthesis, as in `contains('(')`.
+  const open = openParentheses(rule.when);
+  return open === 0 ? line : `${line}, # ${(open > 0 ? ')' : '(').repeat(Math.abs(open))}`;
 }
 
 /**
@@ -40,9 +61,7 @@ export function csvLine(rule: Rule): string {
  * cells until their parentheses balance.
  */
 export function fitsStockCasbin(rule: Rule): boolean {
-  return casbinValues(rule).every(
-    (value) => !value.includes('""') && value.split('(').length === value.split(')').length,
-  );
+  return casbinValues(rule).every((value) => !value.includes('""') && openParentheses(value) === 0);
 }
 
 const KIND_ORDER = { permission: 0, membership: 1, bundle: 2, parent: 3 } as const;

@@ -1,12 +1,17 @@
 import { ANY, SEPARATOR } from '../rule';
 import { prefixOf } from '../subject';
+import { groupsTestedBy } from './group-names';
 import type { Links } from './links';
 import type { LintInput, Warning } from './warning';
 
-/** A role that is held but has no permissions is most often a misspelt one. */
+/** A role that is held, but has no permissions and is in no condition, is most often a misspelt one. */
 export function* emptyRoles({ located, all }: LintInput, links: Links): Generator<Warning> {
   const holders = new Set(
-    all.flatMap((rule) => (rule.kind === 'permission' ? rule.org + SEPARATOR + rule.subject : [])),
+    all.flatMap((rule) =>
+      rule.kind === 'permission'
+        ? [rule.subject, ...groupsTestedBy(rule)].map((subject) => rule.org + SEPARATOR + subject)
+        : [],
+    ),
   );
   const seen = new Set<string>();
   for (const at of located) {

@@ -1,6 +1,8 @@
 import { builtinRules } from '../builtin';
 import type { LocatedRule } from '../files/read-policy';
 import { expiryOf, isLive } from '../rule';
+import { blindDenies } from './blind-denies';
+import { suspiciousConditions } from './suspicious-conditions';
 import { dotNames, patterns, similarNames } from './suspicious-names';
 import { emptyRoles } from './empty-roles';
 import { Links } from './links';
@@ -14,7 +16,16 @@ function* expired({ located, now }: LintInput): Generator<Warning> {
   }
 }
 
-const CHECKS = [emptyRoles, overridden, expired, patterns, similarNames, dotNames];
+const CHECKS = [
+  emptyRoles,
+  overridden,
+  expired,
+  patterns,
+  similarNames,
+  dotNames,
+  blindDenies,
+  suspiciousConditions,
+];
 
 /** Warnings about rules that are valid but probably unintended, in file order. */
 export async function lint(located: readonly LocatedRule[], now: number): Promise<Warning[]> {

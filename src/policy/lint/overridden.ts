@@ -15,14 +15,18 @@ function impliedBy(allow: Permission, links: Links): string[] {
 
 /**
  * Warns of an allow that never takes effect, because denies cover all its actions, holders and
- * objects. A deny may be on something that the object is inside.
+ * objects. A deny may be on something that the object is inside. A deny with a condition is sure to
+ * count only against an allow with the same one.
  */
 export function* overridden({ located, all }: LintInput, links: Links): Generator<Warning> {
   const denies = new Map<string, Map<string, LocatedRule>>();
   for (const at of located) {
     if (at.rule.kind !== 'permission' || at.rule.effect !== 'deny') continue;
-    const { subject, action } = at.rule;
-    getOrInsert(denies, addressKey(at.rule), () => new Map()).set(subject + SEPARATOR + action, at);
+    const { subject, action, when = '' } = at.rule;
+    getOrInsert(denies, addressKey(at.rule), () => new Map()).set(
+      [subject, action, when].join(SEPARATOR),
+      at,
+    );
   }
 
   if (denies.size === 0) return;
@@ -36,6 +40,7 @@ export function* overridden({ located, all }: LintInput, links: Links): Generato
     const denyOf = (action: string): LocatedRule | undefined =>
       subjects
         .flatMap((subject) => [action, ANY].map((denied) => subject + SEPARATOR + denied))
+        .flatMap((key) => ['', rule.when ?? ''].map((when) => key + SEPARATOR + when))
         .flatMap((key) => onObject.flatMap((found) => found.get(key) ?? []))
         .find((deny) => outlasts(deny.rule, rule));
     const found = links.plainActionsOf(rule.action).map(denyOf);

@@ -3,6 +3,7 @@ import type { LocatedRule } from '../files/read-policy';
 import { segmentError } from '../names';
 import { ANY, parentIn, SEPARATOR, type Rule } from '../rule';
 import { prefixOf } from '../subject';
+import { groupsTestedBy } from './group-names';
 import { placeOf, type LintInput, type Warning } from './warning';
 
 /** Each name in a rule, with the kind of thing that it names. */
@@ -33,6 +34,7 @@ export function namesIn(rule: Rule): [kind: string, name: string][] {
     ['type', type],
     [['id', org, type].join(SEPARATOR), id],
     ['action', action],
+    ...groupsTestedBy(rule).map((group): [string, string] => ['subject', group]),
   ];
 }
 
