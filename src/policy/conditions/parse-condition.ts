@@ -1,5 +1,3 @@
-import { messageOf } from '../../core/errors';
-import { isObject } from '../../core/json-object';
 import { LIMITS } from '../../core/limits';
 import { quoted } from '../../core/text';
 import { cel } from './cel';
@@ -12,6 +10,7 @@ import {
   pathOf,
   VARIABLES,
 } from './syntax';
+import { firstBadToken, tokensOf } from './tokens';
 
 // Parses a condition, and finds what is wrong with it. The library has no type checker.
 
@@ -27,8 +26,6 @@ export class ConditionError extends Error {
 
 const TYPE_NAMES = 'int uint double bool string bytes list map null_type type'.split(' ');
 const SET_BY_US = ['user.id', 'user.groups', 'resource.type', 'resource.id'];
-const STRING_OR_BRACKET =
-  /[rR](?:'''.*?'''|""".*?"""|'[^']*'|"[^"]*")|('''|"""|'|")(?:\\.|[^\\])*?\1|[([{)\]}]/gs;
 
 function checkText(text: string): void {
   if (text.trim() === '') throw new ConditionError('must not be empty', 0);
@@ -42,25 +39,29 @@ function checkText(text: string): void {
   if (!text.isWellFormed()) throw new ConditionError('must be well-formed Unicode', 0);
   // The parser recurses, and would overflow the stack.
   let depth = 0;
-  for (const { 0: token, index } of text.matchAll(STRING_OR_BRACKET)) {
+  for (const { text: token, offset } of tokensOf(text)) {
     if (')]}'.includes(token)) depth--;
     if ('([{'.includes(token) && ++depth > LIMITS.conditionBrackets)
-      throw new ConditionError(`nests brackets more than ${LIMITS.conditionBrackets} deep`, index);
+      throw new ConditionError(`nests brackets more than ${LIMITS.conditionBrackets} deep`, offset);
+  }
+}
+
+function tryToParse(text: string): Parsed | undefined {
+  const { library } = cel();
+  try {
+    return library.parse(text);
+  } catch {
+    return undefined;
   }
 }
 
 function parseText(text: string): Parsed {
-  try {
-    return cel().library.parse(text);
-  } catch (error) {
-    const start = isObject(error) && isObject(error.location) ? error.location.start : undefined;
-    if (!isObject(start)) throw new ConditionError(`is not valid CEL (${messageOf(error)})`, 0);
-    const offset = Number(start.offset);
-    // The parser stops where the last whole expression ends, so show what follows.
-    const rest = text.slice(offset);
-    const where = rest === '' ? 'it ends too soon' : `cannot read ${quoted(rest.slice(0, 30))}`;
-    throw new ConditionError(`is not valid CEL: ${where}`, offset);
-  }
+  const parsed = tryToParse(text);
+  if (parsed) return parsed;
+  const bad = firstBadToken(text, (start) => tryToParse(start) !== undefined);
+  if (!bad) throw new ConditionError('is not valid CEL: it ends too soon', text.length);
+  const rest = quoted(text.slice(bad.offset, bad.offset + 30).toWellFormed());
+  throw new ConditionError(`is not valid CEL: cannot read ${rest}`, bad.offset);
 }
 
 function overloadsOf({ function: name, target, args }: Call): { result: { name: string } }[] {
