@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import { AccessError } from './access-error';
 import { batchesOf } from './batches';
 import { Connection, type ClientOptions } from './connection';
 import type { Filter } from './filters';
@@ -44,11 +45,24 @@ export class Client {
   /** Takes any number of checks. Past the server's limit they go in several requests, which may see different revisions. */
   async checkBatch({ checks, ...defaults }: Input<'check.batch'>): Promise<Output<'check.batch'>> {
     const whole: Output<'check.batch'> = { results: [], revision: '' };
-    for (const batch of batchesOf(checks)) {
-      const { results, revision } = await this.call('check.batch', { ...defaults, checks: batch });
-      whole.results.push(...results);
-      whole.revision ||= revision;
-    }
+    const send = async (batch: typeof checks): Promise<void> => {
+      try {
+        const { results, revision } = await this.call('check.batch', {
+          ...defaults,
+          checks: batch,
+        });
+        whole.results.push(...results);
+        whole.revision ||= revision;
+      } catch (error) {
+        // Only the server knows how much work a batch's conditions take.
+        const isTooLarge = error instanceof AccessError && error.code === 'too_large';
+        if (!isTooLarge || batch.length < 2) throw error;
+        const half = Math.ceil(batch.length / 2);
+        await send(batch.slice(0, half));
+        await send(batch.slice(half));
+      }
+    };
+    for (const batch of batchesOf(checks, defaults)) await send(batch);
     return whole;
   }
 
@@ -69,9 +83,17 @@ export class Client {
     rows: readonly R[],
     defaults: RowDefaults = {},
   ): Promise<(R & { has_access: boolean })[]> {
-    const { org, action = 'read' } = defaults;
+    const { org, action = 'read', attributes, teams, roles } = defaults;
     const checks = checksOfRows(rows, defaults);
-    const { results } = await this.checkBatch({ user, org, action, checks });
+    const { results } = await this.checkBatch({
+      user,
+      org,
+      action,
+      attributes,
+      teams,
+      roles,
+      checks,
+    });
     return rows.map((row, index) => ({ ...row, has_access: results[index]?.allowed === true }));
   }
 

@@ -1,9 +1,11 @@
 // The types of the callback that tells the middleware who is asking, and about what.
 import type { IncomingMessage } from 'node:http';
+import type { TrustedFields } from './trusted';
 import type { Input } from './types';
 
 /** Who is asking, and about what. `org` is the org that the object belongs to, never the user's. */
-export type Located = Omit<Input<'check'>, 'action' | 'explain'>;
+export type Located = Omit<Input<'check'>, 'action' | 'explain' | keyof TrustedFields> &
+  TrustedFields;
 
 /** Finds the request's user and object. Return undefined if there is no such object, for a 404. */
 export type Locate<Request> = (
@@ -14,7 +16,7 @@ export type Locate<Request> = (
 type Parameter = string | string[] | undefined;
 
 /** Like `Located`, but takes values as they come from a route, a session or a table. */
-export interface LooselyLocated {
+export interface LooselyLocated extends TrustedFields {
   user?: string | number | null | undefined;
   org: Parameter;
   type: Parameter;

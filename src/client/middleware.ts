@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { AccessError } from './access-error';
 import type { ExpressRequest, LocateArgument, Located, LooselyLocated } from './locate';
+import { trustedFacts, untrustedFields, type TrustedFields } from './trusted';
 import type { Input, Output } from './types';
 
 export type Middleware<Request> = (
@@ -38,10 +39,13 @@ async function refusalOf(
       ? given
       : undefined;
   // The server refuses whatever is not a name.
-  const question = { user, org, type, id, owner, parent } as Located;
+  const question = { user, org, type, id, owner, parent } as Omit<Located, keyof TrustedFields>;
+  const facts = trustedFacts(located);
   const denied = user === undefined ? 401 : 403;
   try {
-    return (await checker.check({ ...question, action })).allowed === true ? undefined : denied;
+    return (await checker.check({ ...question, ...facts, action })).allowed === true
+      ? undefined
+      : denied;
   } catch (error) {
     // An invalid name, such as an id of `*` in a URL, is a deny rather than an outage.
     return error instanceof AccessError && error.code === 'invalid_input' ? denied : 503;
@@ -54,10 +58,18 @@ export function guard<Request extends IncomingMessage>(
   action: string,
   locate: LocateArgument<Request>,
 ): Middleware<Request> {
+  const warned = new Set<string>();
+  const warnOf = (field: string): void => {
+    if (warned.has(field)) return;
+    warned.add(field);
+    const message = `The ${field} that locate returned for "${action}" are ignored. If they are meant for the check, wrap them in trusted().`;
+    process.emitWarning(message, { code: 'HASACCESS_UNTRUSTED' });
+  };
   return async (request, response, next) => {
     let status;
     try {
       const located = await locate(request as Request & ExpressRequest);
+      if (located) untrustedFields(located).forEach(warnOf);
       status = await refusalOf(checkerFor(request), action, located);
     } catch (error) {
       // Express treats `next` with a falsy value or "route" as success, so always pass an Error.

@@ -1,14 +1,16 @@
 import { wrongInput } from './access-error';
 import {
+  formulasOf,
   requireKnownTypes,
-  rowTests,
   type FieldTest,
   type FieldTypes,
   type Filter,
-  type FilterFields,
-  type RowTests,
+  type RowLayout,
+  type Side,
 } from './filters';
+import { allOf, anyOf, not, passes, type Formula } from './formula';
 import { isInteger, isObjectId, isUuid } from './id-shapes';
+import { mongoDialect, type Query } from './mongo-conditions';
 
 const BSON_TYPES = {
   text: 'string',
@@ -20,7 +22,7 @@ const BSON_TYPES = {
 
 export type MongoType = keyof typeof BSON_TYPES;
 
-export interface MongoFields extends FilterFields {
+export interface MongoFields extends RowLayout<MongoType> {
   /** `objectId` and `uuid` need `toValue`, which is then given only ids of that shape. */
   types?: FieldTypes<MongoType> | undefined;
   /** The stored value of an id or a user, such as an `ObjectId`. By default, text or an integer. */
@@ -43,21 +45,30 @@ function valuesOf(id: string, { field, type }: Test, { toValue }: MongoFields): 
   return toValue ? [toValue(id, field)] : [id, ...asIntegers(id)];
 }
 
-function selectedBy(tests: RowTests<MongoType>, fields: MongoFields): object[] {
-  if (tests === 'all') return [{}];
-  return tests.map((test) => ({
-    [test.field]:
-      test.ids === 'any'
-        ? { $ne: null }
-        : { $in: test.ids.flatMap((id) => valuesOf(id, test, fields)) },
-  }));
+/** The documents that a deny could never match, because their value is of an unexpected type. */
+function incomparable({ field, type }: Test, { toValue }: MongoFields): Formula<Query> {
+  if (type === undefined && toValue) return false;
+  const expected = type === undefined ? ['string', 'number'] : [BSON_TYPES[type]];
+  return passes({ [field]: { $ne: null, $not: { $type: expected } } });
 }
 
-/** The documents that a deny could never match, because their value is of an unexpected type. */
-function incomparable({ field, type, ids }: Test, { toValue }: MongoFields): object[] {
-  if (ids === 'any' || ids.length === 0 || (type === undefined && toValue)) return [];
-  const expected = type === undefined ? ['string', 'number'] : [BSON_TYPES[type]];
-  return [{ [field]: { $ne: null, $not: { $type: expected } } }];
+function matching(test: Test, side: Side, fields: MongoFields): Formula<Query> {
+  const { field, ids } = test;
+  if (ids === 'any') return passes({ [field]: { $ne: null } });
+  const among = passes({ [field]: { $in: ids.flatMap((id) => valuesOf(id, test, fields)) } });
+  return anyOf<Query>([among, side === 'deny' && incomparable(test, fields)]);
+}
+
+function alternativesOf(formula: Formula<Query>): Query[] {
+  const isChoice = typeof formula === 'object' && formula.op === 'or';
+  return (isChoice ? formula.parts : [formula]).map(queryOf);
+}
+
+function queryOf(formula: Formula<Query>): Query {
+  if (typeof formula === 'boolean') return formula ? {} : { $nor: [{}] };
+  if (formula.op === 'test') return formula.test;
+  if (formula.op === 'not') return { $nor: alternativesOf(formula.part) };
+  return { [`$${formula.op}`]: formula.parts.map(queryOf) };
 }
 
 /** A MongoDB query for the documents that pass. Join it to your own with `$and`. */
@@ -67,12 +78,16 @@ export function toMongo(filter: Filter, fields: MongoFields = {}): Record<string
   if (!toValue && Object.values(types).some((type) => type === 'objectId' || type === 'uuid'))
     throw wrongInput('toValue', 'is needed to make an objectId or a uuid');
 
-  const allow = rowTests(filter, 'allow', { ...fields, id });
-  const deny = rowTests(filter, 'deny', { ...fields, id });
-  const excluded = selectedBy(deny, fields);
-  if (deny !== 'all') excluded.push(...deny.flatMap((test) => incomparable(test, fields)));
+  const { allowed, spared } = formulasOf(
+    filter,
+    { ...fields, id },
+    mongoDialect(id),
+    (test, side) => matching(test, side, fields),
+  );
   // A check takes one parent. As an array, `[]` would count as a parent and `[null, 'a']` as none.
-  if (filter.parent_type !== undefined && parent !== undefined)
-    excluded.push({ [parent]: { $type: 'array' } });
-  return { $and: [{ $or: selectedBy(allow, fields) }, { $nor: excluded }] };
+  const hasParents =
+    filter.parent_type !== undefined &&
+    parent !== undefined &&
+    passes<Query>({ [parent]: { $type: 'array' } });
+  return { $and: [{ $or: alternativesOf(allowed) }, queryOf(allOf([spared, not(hasParents)]))] };
 }

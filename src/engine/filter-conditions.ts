@@ -8,13 +8,17 @@ import type { RowTest } from '../policy/conditions/row-test';
 import type { Expr, Path } from '../policy/conditions/syntax';
 import { ANY } from '../policy/rule';
 import { countsAfter } from './conditions';
-import { addSelection, type Clause, type OpenFilter } from './filter';
+import { addSelection, type Clause, type OpenFilter, type Selection } from './filter';
 
 // The ways to judge the conditional part of a filter.
 
 /** A clause that depends on the row. A row that passes `test` is allowed by it, or is not denied by it. */
 export interface RowClause extends Clause {
   test: RowTest;
+}
+
+interface FoldedClause extends Clause {
+  test: Exclude<Folded, boolean>;
 }
 
 function untranslatable(condition: Condition, part: Expr): Problem {
@@ -26,20 +30,32 @@ function untranslatable(condition: Condition, part: Expr): Problem {
 }
 
 /** Adds the clauses that count for every row to the filter, and returns those that depend on the row. */
-export async function foldClauses(filter: OpenFilter): Promise<RowClause[]> {
+export async function foldClauses(filter: OpenFilter): Promise<FoldedClause[]> {
   const { facts } = filter;
   const folding = { facts, isUnknown: (path: Path) => isLeftToRow(facts, path) };
-  const left: [Clause, Exclude<Folded, boolean>][] = [];
+  const left: FoldedClause[] = [];
   await inSlices(filter.clauses.values(), (clause) => {
     const isAllow = clause.effect === 'allow';
     const test = fold(conditionOf(clause.when), isAllow, folding);
     if (test === isAllow) addSelection(filter[clause.effect], clause.selection);
-    else if (typeof test !== 'boolean') left.push([clause, test]);
+    else if (typeof test !== 'boolean') left.push({ ...clause, test });
   });
-  return left
-    .filter(([{ effect }]) => !filter.deny.all && !filter[effect].all)
-    .sort(([a], [b]) => compareText(a.when, b.when))
-    .map(([clause, test]) => {
+  return left.filter(({ effect }) => !filter.deny.all && !filter[effect].all);
+}
+
+function selectsAny({ all, own, ids, anyParent, parentIds }: Selection): boolean {
+  return all || own || anyParent || ids.size + parentIds.size > 0;
+}
+
+/**
+ * The clauses to send. Throws if one cannot be expressed. One that selects nothing is left out first:
+ * it was only about hidden objects, and its condition may name them.
+ */
+export function rowClausesOf(clauses: readonly FoldedClause[]): RowClause[] {
+  return clauses
+    .filter(({ selection }) => selectsAny(selection))
+    .sort((a, b) => compareText(a.when, b.when))
+    .map(({ test, ...clause }) => {
       if (test.op === 'untranslatable') throw untranslatable(conditionOf(clause.when), test.part);
       return { ...clause, test };
     });

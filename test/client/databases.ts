@@ -77,3 +77,10 @@ export function filterOf(allow: object, deny: object = {}) {
     deny: { ...NONE, ...deny },
   };
 }
+
+/** A filter with a clause on every row for each test. */
+export function conditionalFilter(allow: object | object[], deny: object[] = []) {
+  const clauses = (tests) => [tests].flat().map((test) => ({ ...NONE, all: true, test }));
+  const conditions = { allow: clauses(allow), deny: [NONE, ...clauses(deny)] };
+  return { ...filterOf({}, { all: deny.length > 0 }), conditions };
+}

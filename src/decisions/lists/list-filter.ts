@@ -4,7 +4,7 @@ import { sortedDistinct } from '../../core/sort';
 import { WORST_CASE } from '../../engine/conditions';
 import type { Assumption } from '../../engine/engine';
 import { addSelection, filterInSlices, type Selection } from '../../engine/filter';
-import { foldClauses, type RowClause } from '../../engine/filter-conditions';
+import { foldClauses, type RowClause, rowClausesOf } from '../../engine/filter-conditions';
 import { QuestionInput } from '../../engine/question';
 import { query } from '../../operation/operation';
 import { RowTestView } from '../../policy/conditions/row-test';
@@ -120,9 +120,10 @@ export const listFilter = query({
     };
     const assume = judges ? undefined : skip;
     const filter = await filterInSlices(engine, { ...question, parentType: parent_type, assume });
-    const rowClauses = judges ? await foldClauses(filter) : [];
-    const open = judges ? rowClauses : [...filter.clauses.values()];
+    const folded = judges ? await foldClauses(filter) : [];
+    const open = judges ? folded : [...filter.clauses.values()];
     const hides = await hideUnseen(context, question, filter, open);
+    const rowClauses = rowClausesOf(folded);
     const isPartial = hides || skipsACondition || (!judges && open.length > 0);
     const conditions =
       rowClauses.length > 0 ? await viewConditions(filter.deny, rowClauses, byParent) : undefined;

@@ -1,7 +1,7 @@
 // Compiled by `types.test.ts`, and never run.
 import { createServer, type IncomingMessage } from 'node:http';
 import express, { type Request, type RequestHandler } from 'express';
-import { createClient, requirePermission, toSql, type Locate } from '../../../src/client';
+import { createClient, requirePermission, toSql, trusted, type Locate } from '../../../src/client';
 
 declare global {
   // eslint-disable-next-line @typescript-eslint/no-namespace
@@ -67,6 +67,16 @@ app.get(
   access.requirePermission('read', () => ({ ...about, parent: 'plans' })),
 );
 
+// A whole row may have fields of these names, of any type.
+declare const project: { id: string; roles: number; attributes: { colour: string } };
+export const whole: Locate<Request> = () => ({ ...about, ...project });
+export const claimed: Locate<Request> = ({ ip }) => ({
+  ...about,
+  attributes: trusted({ context: { ip } }),
+  // @ts-expect-error Roles are a list.
+  roles: trusted('admin'),
+});
+
 // A request's type that is given, or inferred, is kept.
 export const inferred: RequestHandler = access.requirePermission('read', (request) => ({
   ...about,
@@ -87,6 +97,9 @@ export async function lists(rows: Document[]): Promise<boolean | undefined> {
   const fields = { owner: 'owner_id', parent: 'folder_id' };
   const filter = await access.filter({ ...about, action: 'read', parent_type: 'folder' });
   toSql(filter, { ...fields, types: { id: 'uuid', parent: 'bigint' } });
+  const attributes = { status: 'status', size: { column: 'size', type: 'bigint' } } as const;
+  toSql(filter, { attributes });
+  await access.withAccess('ana', rows, { ...about, rowAttributes: attributes, roles: ['editor'] });
   // @ts-expect-error There is no such type.
   toSql(filter, { types: { id: 'guid' } });
   await access.withAccess('ana', rows, about);
