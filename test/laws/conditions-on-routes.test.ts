@@ -87,7 +87,7 @@ function calls(texts) {
   const call = (method: string, path, body) => fc.tuple(of(method), path, fc.record(body));
   const inRole = (effect: string, action) =>
     permission(effect, of('role:r'), of(undefined, ...Object.values(texts)), undefined, action).map(
-      ({ kind: _kind, org: _org, subject: _subject, ...fields }) => fields,
+      (rule) => ({ ...rule, kind: undefined, org: undefined, subject: undefined }),
     );
   const at = (objects: string[], rest: string) => of(...objects.map((each) => pathOf(each) + rest));
   const member = of('members/a', 'members/b', 'members/b', 'members/c');
@@ -168,7 +168,8 @@ function isFair(kind: string, change: Change, gain: Gain): boolean {
 }
 
 const rulesOf = ({ rules }: Engine) => [ORG, 'globex'].flatMap((org) => [...rules.find({ org })]);
-const asInput = (rules) => rules.map(({ source: _source, partner: _partner, ...rule }) => rule);
+const asInput = (rules) =>
+  rules.map((rule) => ({ ...rule, source: undefined, partner: undefined }));
 const newFolder = temporaryFolders();
 
 test('no call gives anyone, in any world, what its caller does not hold there', async () => {

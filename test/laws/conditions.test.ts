@@ -80,7 +80,15 @@ function changes(texts) {
     ]),
   );
   const asShare = (rules) => rules.map((rule) => ({ ...rule, source: 'assets' }));
-  const share = asShare(permission('allow', ofB, of(undefined), of(...NAMED)));
+  const share = asShare(
+    permission(
+      'allow',
+      of('team:t', 'team:t', 'team:t', 'user:b', 'members'),
+      of(undefined),
+      of(...NAMED),
+      of('read', 'export', 'can_edit', 'owner'),
+    ),
+  );
   const ownership = permission(
     'allow',
     of('user:b'),
@@ -92,6 +100,11 @@ function changes(texts) {
   const standingAllow = fc.oneof(allow, of(permit('user:b', '*:*', 'can_edit')));
   return {
     'a new allow': edits([], [], [permission('allow', others, when)]),
+    "a copy of the author's allow": allow.map((rule) => [
+      [IN_TEAM, { ...rule, subject: 'user:a', expires_at: undefined }],
+      [],
+      [rule],
+    ]),
     'a new allow under a shared deny': edits(
       [twinDenies(texts.alike), upTo(2, membership)],
       [],
@@ -154,7 +167,7 @@ test('an accepted change gives nobody, in any world, what its author does not ho
     .chain(([texts, kind]) => fc.tuple(of(kind), policy(texts), changes(texts)[kind]));
   for (const [kind, base, edit] of fc.sample(cases, {
     seed: seed(160),
-    numRuns: 800,
+    numRuns: 1000,
     unbiased: true,
   })) {
     const staged = await stage(base, edit);

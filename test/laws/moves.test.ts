@@ -50,7 +50,7 @@ async function judge(step: Step, oracle: Oracle, before: Engine, after: Engine) 
   const holdsAll = !fails(/^is denied|^needs full_access|^takes a container/);
 
   const found = {
-    isKeptOut: isKeptOut(before, step.by, object, ['*']),
+    isKeptOut: isKeptOut(before, step.by, object, ['*'], () => false),
     liftsDeny: move.liftedDenies().length > 0,
     givesToGuest: move.givesToGuest(),
     moverGains: holdsAll && (await move.gainOf(step.by)) !== undefined,
