@@ -1,4 +1,4 @@
-import { execFileSync, execSync } from 'node:child_process';
+import { execSync } from 'node:child_process';
 import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { cpus } from 'node:os';
@@ -6,6 +6,7 @@ import { join, parse } from 'node:path';
 import { parseArgs } from 'node:util';
 import { messageOf } from '../../src/core/errors';
 import { packagePath } from '../../src/core/package-path';
+import { compile } from './built';
 import { chartOf } from './chart';
 import { figure } from './measure';
 import { Scratch } from './scratch';
@@ -64,9 +65,7 @@ async function bench(args: string[]): Promise<boolean> {
     throw new Error(`--chart draws the suite "${CHARTED}", so name that one too`);
   }
   installPeers();
-  // Types are the linter's concern, and checking them would take longer than a suite.
-  const compile = [load.resolve('typescript/bin/tsc'), '-p', 'tsconfig.build.json', '--noCheck'];
-  execFileSync(process.execPath, compile, { cwd: packagePath(), stdio: 'inherit' });
+  compile(packagePath());
 
   const machine = `Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model ?? 'unknown CPU'}`;
   const suites: Record<string, Findings> = {};

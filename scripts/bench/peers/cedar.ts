@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { setFlagsFromString } from 'node:v8';
 import type { Engine } from '../../../src/engine/engine';
@@ -15,8 +16,6 @@ interface Cedar {
   preparsePolicySet(id: string, policies: { staticPolicies: string }): Answer<object>;
   statefulIsAuthorized(call: object): Answer<{ response: { decision: 'allow' | 'deny' } }>;
 }
-
-const POLICY_SET = 'bench';
 
 const subjectUid = (id: string): Uid => ({ type: 'Subject', id });
 
@@ -42,16 +41,25 @@ function successOf<Success>(answer: Answer<Success>): Success {
   return answer;
 }
 
+/** Parses policies once. Gives what turns a request into a call that says whether it is allowed. */
+export function cedarWith(staticPolicies: string): (request: object) => () => boolean {
+  // Node 20 can crash as it deoptimizes code with an inlined call to WebAssembly.
+  setFlagsFromString('--no-turbo-inline-js-wasm-calls');
+  const library = createRequire(__filename)('@cedar-policy/cedar-wasm/nodejs') as Cedar;
+  const preparsedPolicySetId = randomUUID();
+  successOf(library.preparsePolicySet(preparsedPolicySetId, { staticPolicies }));
+  return (request) => {
+    const call = { ...request, context: {}, preparsedPolicySetId };
+    return () => successOf(library.statefulIsAuthorized(call)).response.decision === 'allow';
+  };
+}
+
 /**
  * Cedar holds a handful of policies, parsed once. It is handed two entities: the user, with their teams
  * and role as parents, and the object, with who is allowed and who is denied this action.
  */
 export function cedar(stored: Engine, actions: ReadonlySet<string>): Peer {
-  // Node 20 can crash as it deoptimizes code with an inlined call to WebAssembly.
-  setFlagsFromString('--no-turbo-inline-js-wasm-calls');
-  const library = createRequire(__filename)('@cedar-policy/cedar-wasm/nodejs') as Cedar;
-  const staticPolicies = policiesOf(stored, actions).join('\n');
-  successOf(library.preparsePolicySet(POLICY_SET, { staticPolicies }));
+  const callOf = cedarWith(policiesOf(stored, actions).join('\n'));
 
   return (question) => {
     const { org, type, id, action } = question;
@@ -62,17 +70,14 @@ export function cedar(stored: Engine, actions: ReadonlySet<string>): Peer {
         .filter((rule) => rule.effect === effect && stored.actionsOf(rule.action).includes(action))
         .map(({ subject }) => ({ __entity: subjectUid(subject) }));
     const [principal, resource] = [subjectUid(user), { type, id }];
-    const call = {
+    return callOf({
       principal,
       action: { type: 'Action', id: action },
       resource,
-      context: {},
-      preparsedPolicySetId: POLICY_SET,
       entities: [
         { uid: principal, attrs: {}, parents: groups.map(subjectUid) },
         { uid: resource, attrs: { allow: holders('allow'), deny: holders('deny') }, parents: [] },
       ],
-    };
-    return () => successOf(library.statefulIsAuthorized(call)).response.decision === 'allow';
+    });
   };
 }
