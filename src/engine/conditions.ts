@@ -21,7 +21,7 @@ export function countsAfter(
   return result === 'error' ? effect === 'deny' : result;
 }
 
-export const NO_GROUPS: readonly string[] = Object.freeze([]);
+export const NO_GROUPS: readonly string[] = [];
 
 /** The subjects of the teams and roles that a question gives. */
 export function givenGroups({ teams, roles }: Given): readonly string[] {

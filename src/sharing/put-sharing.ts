@@ -161,6 +161,17 @@ export async function putSharing(
     );
   }
 
+  for (const share of sharesOn(engine, object)) {
+    if (
+      share.when === undefined ||
+      !subjects.has(share.subject) ||
+      context.change.rules.isManaged(share)
+    )
+      continue;
+    warnings.push(
+      `${role} replaces the ${share.action} that ${share.subject} had only when ${share.when}.`,
+    );
+  }
   const isNoHigher = ({ action }: Share) =>
     engine.actionsOf(action).every((each) => gives(engine, role, each));
   const staying = withdrawShares(context, object, subjects, isNoHigher);

@@ -16,6 +16,16 @@ const shares = (object: string, subject: string, more = {}) =>
   statusOf(share('fay', object, subject, 'can_edit', more));
 
 describe('sharing', () => {
+  test('lists a conditional rule on the object, and warns when a share replaces it', async () => {
+    await server.add('p, user:cy, acme, doc, salaries, can_view, allow, when context.office');
+    const { data } = await ok(server.as('fay').get(pathOf('doc:salaries', '/sharing')));
+    expect(data).toContainEqual(
+      expect.objectContaining({ subject: 'user:cy', when: 'context.office' }),
+    );
+    expect((await ok(share('fay', 'doc:salaries', 'user:cy', 'can_edit'))).warnings).toEqual([
+      'can_edit replaces the can_view that user:cy had only when context.office.',
+    ]);
+  });
   test('gives nothing out of a conditional allow, though it holds', async () => {
     await server.add("p, user:ben, acme, doc, salaries, full_access, allow, when user.id == 'ben'");
     const toCy = () => share('ben', 'doc:salaries', 'user:cy', 'can_view');

@@ -42,7 +42,9 @@ const PermissionInput = z.strictObject({
   action: RuleValue,
   effect: Effect,
   when: When.optional(),
-  expires_at: Time.optional().describe('By default, one that the role has keeps its expiry.'),
+  expires_at: Time.optional().describe(
+    'By default, one that the role has with the same `when` keeps its expiry.',
+  ),
 });
 
 function* ignoredAmong(

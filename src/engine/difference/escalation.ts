@@ -5,7 +5,6 @@ import type { ObjectRef } from '../../policy/object';
 import { ANY, type Delta, endOf, OWN, type Permission, type Sourced } from '../../policy/rule';
 import { isGroup, nameIn, userSubject } from '../../policy/subject';
 import { type Needs, NO_NEEDS, openDuring, unmetDuring } from '../access-path';
-import { WORST_CASE } from '../conditions';
 import { covers, passesOn, TRANSFER } from '../decision';
 import type { Engine, Question } from '../engine';
 import {
@@ -307,7 +306,7 @@ class EscalationCheck {
   private deniedOnlyInside({ type, id }: ObjectRef, question: Question, from: number): Period {
     const deniesOn = (asked: Question) =>
       this.sides.before.lists
-        .explain({ ...asked, assume: WORST_CASE }, from)
+        .explain(asked, from)
         .matches.flatMap(({ rule }) => (rule.effect === 'deny' ? rule : []));
     const onObject = new Set(deniesOn({ ...question, type, id }));
     const onlyInside = deniesOn(question).filter((deny) => !onObject.has(deny));

@@ -58,7 +58,7 @@ export class Principal implements Asker {
       self,
       (member, reached) => {
         this.visitMemberships(member, org, ({ group }) => reached.add(group));
-        if (member === self) for (const group of given) reached.add(group);
+        if (given.length > 0 && member === self) for (const group of given) reached.add(group);
       },
       // A given group may start a chain of the greatest length, which no stored user could join.
       links > 1 && given.length > 0 ? links + 1 : links,
