@@ -51,15 +51,16 @@ describe('the middleware', () => {
   });
 
   test.each(Object.entries(GRANTING))(
-    "takes trusted %s, and never a row's own",
+    "takes plain or trusted %s, and never a whole row's own",
     async (field, value) => {
       const warn = jest.spyOn(process, 'emitWarning').mockImplementation(() => undefined);
-      expect(await statusWith({ [field]: trusted(value) })).toBe(200);
+      expect(await statusWith({ [field]: value })).toBe(200);
+      expect(await statusWith({ title: 'Memo', [field]: trusted(value) })).toBe(200);
       expect(await statusWith({ [field]: trusted(null) })).toBe(403);
       expect(await statusWith({ [field]: null })).toBe(403);
       expect(warn).not.toHaveBeenCalled();
 
-      expect(await statusWith({ [field]: value }, 2)).toBe(403);
+      expect(await statusWith({ title: 'Memo', [field]: value }, 2)).toBe(403);
       expect(warn.mock.calls).toEqual([
         [expect.stringContaining(field), { code: 'HASACCESS_UNTRUSTED' }],
       ]);
