@@ -9,6 +9,8 @@ export const LIMITS = {
   conditionBrackets: 24,
   /** A step is about a tenth of a microsecond. See `policy/conditions/meter.ts`. */
   stepsPerCondition: 300_000,
+  stepsPerDecision: 1_000_000,
+  patternSize: 10_000,
   stepsPerRequest: 10_000_000,
   attributeBytes: 16 * 1024,
   checksPerBatch: 10_000,

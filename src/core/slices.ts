@@ -30,3 +30,13 @@ export function pacer(): () => Promise<void> | undefined {
     });
   };
 }
+
+/** As `inSlices`, for items of which a single one may be slow, such as decisions with conditions. */
+export async function oneByOne<T>(items: Iterable<T>, visit: (item: T) => void): Promise<void> {
+  const pause = pacer();
+  for (const item of items) {
+    visit(item);
+    const paused = pause();
+    if (paused) await paused;
+  }
+}

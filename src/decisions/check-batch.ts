@@ -4,7 +4,6 @@ import { isObject, type JsonObject } from '../core/json-object';
 import { LIMITS } from '../core/limits';
 import { listOf } from '../core/list-of';
 import { areGroupNames, isPlainParent } from '../engine/question';
-import { StepBudget } from '../engine/step-budget';
 import { instant } from '../operation/operation';
 import { RevisionView } from '../operation/revision';
 import { areAttributes, type Attributes } from '../policy/conditions/attributes';
@@ -30,7 +29,7 @@ function holdsOnlyNames(value: unknown, fields: readonly string[]): boolean {
     const name = value[field];
     if (field === 'parent' && isPlainParent(name)) continue;
     if (field === 'attributes' && areAttributes(name)) continue;
-    if ((field === 'teams' || field === 'roles') && areGroupNames(name)) continue;
+    if ((field === 'teams' || field === 'roles') && areGroupNames(name, field)) continue;
     if (typeof name !== 'string' || !fields.includes(field)) return false;
     if (exactNameError(name) !== undefined) return false;
   }
@@ -86,7 +85,7 @@ export const checkBatch = instant({
   run(context, batch) {
     const at = context.clock();
     requireServiceFields(context, batch);
-    const budget = new StepBudget();
+    const { budget } = context;
     const questions = batch.checks.map((check, index) => ({
       user: check.user ?? batch.user,
       org: check.org ?? batch.org ?? missing(index, 'org'),

@@ -1,4 +1,5 @@
 import { getOrInsert } from '../core/collections';
+import { LIMITS } from '../core/limits';
 import type { Facts } from '../policy/conditions/bindings';
 import { conditionOf, type ConditionOutcome } from '../policy/conditions/condition';
 import type { Permission } from '../policy/rule';
@@ -117,6 +118,7 @@ export class Evaluator {
   }
 
   private sharedBudget(): StepBudget {
-    return (this.budget ??= this.item?.sharedBudget() ?? this.question.budget ?? new StepBudget());
+    return (this.budget ??=
+      this.item?.sharedBudget() ?? this.question.budget ?? new StepBudget(LIMITS.stepsPerDecision));
   }
 }

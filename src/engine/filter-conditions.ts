@@ -1,5 +1,5 @@
 import { Problem } from '../core/errors';
-import { inSlices, pacer } from '../core/slices';
+import { oneByOne, pacer } from '../core/slices';
 import { compareText } from '../core/text';
 import { Condition, conditionOf } from '../policy/conditions/condition';
 import { fold, type Folded, isLeftToRow } from '../policy/conditions/fold';
@@ -34,7 +34,7 @@ export async function foldClauses(filter: OpenFilter): Promise<FoldedClause[]> {
   const { facts } = filter;
   const folding = { facts, isUnknown: (path: Path) => isLeftToRow(facts, path) };
   const left: FoldedClause[] = [];
-  await inSlices(filter.clauses.values(), (clause) => {
+  await oneByOne(filter.clauses.values(), (clause) => {
     const isAllow = clause.effect === 'allow';
     const test = fold(conditionOf(clause.when), isAllow, folding);
     if (test === isAllow) addSelection(filter[clause.effect], clause.selection);
@@ -76,7 +76,7 @@ export async function settleClauses(filter: OpenFilter): Promise<boolean> {
     if (!condition.mayRead('resource', 'id')) {
       if (counts(ANY)) addSelection(filter[effect], selection);
     } else {
-      await inSlices(selection.ids, (id) => counts(id) && filter[effect].ids.add(id));
+      await oneByOne(selection.ids, (id) => counts(id) && filter[effect].ids.add(id));
       isExact &&= !selection.all;
       if (effect === 'allow') filter.allow.all ||= selection.all;
     }

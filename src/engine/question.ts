@@ -5,13 +5,27 @@ import { LIMITS } from '../core/limits';
 import { listOf } from '../core/list-of';
 import { parse } from '../core/parse';
 import { areAttributes, AttributesInput } from '../policy/conditions/attributes';
-import { exactNameError, Id, Name } from '../policy/names';
+import { exactNameError, Id, Name, validatedString } from '../policy/names';
 import { isApplicationType, type ObjectRef } from '../policy/object';
 import { ParentInput } from '../policy/rule-schema';
 import { childTypeError } from '../policy/validate-rule';
 import type { Question, Target } from './engine';
 
-const GroupNames = listOf(Name, LIMITS.groupsPerMember);
+/** With its prefix it would name another group, and the denies of the one that was meant would be missed. */
+function groupNameError(name: string, prefix: string): string | undefined {
+  return name.startsWith(prefix)
+    ? `must be a bare name, without "${prefix}"`
+    : exactNameError(name);
+}
+
+const PREFIXES = { teams: 'team:', roles: 'role:' } as const;
+
+function groupNames(field: keyof typeof PREFIXES): z.ZodType<string[], string[]> {
+  return listOf(
+    validatedString((name) => groupNameError(name, PREFIXES[field])),
+    LIMITS.groupsPerMember,
+  );
+}
 
 /** A question as callers write it. */
 export const QuestionInput = z.strictObject({
@@ -23,10 +37,12 @@ export const QuestionInput = z.strictObject({
   owner: Id.optional(),
   parent: ParentInput.optional().describe("Counts beside the object's stored parents."),
   attributes: AttributesInput.optional().describe('What conditions may read, 16 KB in all.'),
-  teams: GroupNames.optional().describe('Teams that the user counts as in, for this question.'),
-  roles: GroupNames.optional().describe(
-    'Roles that the user counts as holding, for this question.',
-  ),
+  teams: groupNames('teams')
+    .optional()
+    .describe('Teams that the user counts as in, for this question.'),
+  roles: groupNames('roles')
+    .optional()
+    .describe('Roles that the user counts as holding, for this question.'),
 });
 
 export type QuestionInput = z.input<typeof QuestionInput>;
@@ -46,10 +62,10 @@ export function isPlainParent(value: unknown): value is ObjectRef {
   return isName(value.id) && isName(value.type) && isApplicationType(value.type);
 }
 
-export function areGroupNames(value: unknown): value is string[] {
+export function areGroupNames(value: unknown, field: keyof typeof PREFIXES): value is string[] {
   // `findIndex`, unlike `every`, does not skip the holes of a sparse array.
   const isList = Array.isArray(value) && value.length <= LIMITS.groupsPerMember;
-  return isList && value.findIndex((name) => !isName(name)) < 0;
+  return isList && value.findIndex((name) => !isName(name) || name.startsWith(PREFIXES[field])) < 0;
 }
 
 /** The question, when it is made of valid names and nothing else. Saves zod's microsecond or two. */
@@ -64,8 +80,8 @@ export function plainQuestion(input: unknown): Question | undefined {
   if (!isNameOrAbsent(user) || !isNameOrAbsent(id) || !isNameOrAbsent(owner)) return undefined;
   if (parent !== undefined && !isPlainParent(parent)) return undefined;
   if (attributes !== undefined && !areAttributes(attributes)) return undefined;
-  if (teams !== undefined && !areGroupNames(teams)) return undefined;
-  if (roles !== undefined && !areGroupNames(roles)) return undefined;
+  if (teams !== undefined && !areGroupNames(teams, 'teams')) return undefined;
+  if (roles !== undefined && !areGroupNames(roles, 'roles')) return undefined;
   return { user, org, action, type, id, owner, parent, attributes, teams, roles };
 }
 

@@ -5,11 +5,13 @@ import { LIMITS } from '../core/limits';
 export class StepBudget {
   private spent = 0;
 
+  constructor(private readonly limit: number = LIMITS.stepsPerRequest) {}
+
   readonly spend = (steps: number): void => {
-    if ((this.spent += steps) <= LIMITS.stepsPerRequest) return;
+    if ((this.spent += steps) <= this.limit) return;
     throw new Problem(
       'too_large',
-      `Its conditions take more than ${LIMITS.stepsPerRequest} steps; ask less at once, or send shorter lists.`,
+      `Its conditions take more than ${this.limit} steps; ask less at once, or send shorter lists.`,
     );
   };
 }

@@ -4,6 +4,7 @@ import type { LinkPasswords } from '../auth/link-passwords';
 import type { Clock } from '../core/clock';
 import type { Logger } from '../core/logger';
 import type { Engine } from '../engine/engine';
+import { StepBudget } from '../engine/step-budget';
 import type { CachedDocuments } from '../ledger/cached-documents';
 import type { History } from '../ledger/history';
 import type { Transaction } from '../ledger/transaction';
@@ -40,6 +41,8 @@ export interface Context {
   clock: Clock;
   logger: Logger;
   services: Services;
+  /** For the conditions of the many checks that a route makes without a pause. */
+  budget: StepBudget;
   /** For a read: the guards passed so far, which are run again before it answers. */
   passedGuards?: (() => void)[];
 }

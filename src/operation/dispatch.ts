@@ -1,6 +1,7 @@
 import type { Caller } from '../auth/caller';
 import { isProblem } from '../core/errors';
 import { parse, parseInSlices } from '../core/parse';
+import { StepBudget } from '../engine/step-budget';
 import { ManagedRuleError } from '../ledger/rule-edits';
 import { exactNameError } from '../policy/names';
 import { admitsVisitors, requireAccess } from './admit';
@@ -42,6 +43,7 @@ function authorizedContext(
     clock,
     logger,
     services,
+    budget: new StepBudget(),
   };
   const checksAllowlist =
     operation.access === 'decision' ? actor.personal === true : actor.user !== undefined;

@@ -1,9 +1,9 @@
 import { LRUCache } from 'lru-cache';
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { inSlices } from '../core/slices';
+import { oneByOne } from '../core/slices';
 import { sortedDistinct } from '../core/sort';
-import { cutPage, positionIn, type Page, type Paging } from './page';
+import { cutPage, type Page, type Paging, positionIn } from './page';
 
 const LISTS_KEPT = 256;
 const NAMES_KEPT = 2_000_000;
@@ -52,14 +52,14 @@ export class LongLists {
       for (let at = firstAfter(names, after); at < names.length && found.length <= page_size; at++)
         yield names[at] ?? '';
     }
-    await inSlices(rest(), (name) => list.belongs(name) && found.push(name));
+    await oneByOne(rest(), (name) => list.belongs(name) && found.push(name));
     const page = cutPage(found, page_size, (name) => ({ reading, after: name }));
 
     this.kept.delete(key);
     if (page.next_cursor !== null) this.kept.set(key, names);
     if (!include_total) return page;
     let total = 0;
-    await inSlices(names, (name) => list.belongs(name) && total++);
+    await oneByOne(names, (name) => list.belongs(name) && total++);
     return { ...page, total };
   }
 }

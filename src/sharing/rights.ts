@@ -1,6 +1,6 @@
 import { Problem } from '../core/errors';
 import type { Question } from '../engine/engine';
-import { guard, type Context } from '../operation/context';
+import { type Context, guard } from '../operation/context';
 import { ObjectAddress, named } from '../policy/object';
 
 /** The bundles that a share of an asset may give, each including the one before. */
@@ -21,12 +21,12 @@ export function userOf({ caller }: Context): string {
 }
 
 export function questionOn(
-  { caller }: Context,
+  { caller, budget }: Context,
   { org, type, id }: ObjectAddress,
   action: string,
   { link, ignorePublicGrants }: Standings = {},
 ): Question {
-  return { user: caller.user, org, action, type, id, link, ignorePublicGrants };
+  return { user: caller.user, org, action, type, id, link, ignorePublicGrants, budget };
 }
 
 export function may(

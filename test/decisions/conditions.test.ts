@@ -243,6 +243,26 @@ describe('stored assets, which have no attributes', () => {
       await ok(server.as('fay').post('metrics', { id, name: id }));
   });
 
+  test('slow conditions are bounded for a decision, and for a page', async () => {
+    const slow = (n) =>
+      `p, members, acme, metric, *, read, deny, when [${Array(300).fill(1)}].all(x, 'a'.matches('(a?){40}')) == ${n}`;
+    const checking = { ...updating, action: 'read', type: 'metric' };
+    for (let n = 0; n < 12; n++)
+      await ok(server.as('fay').post('metrics', { id: `m${n}`, name: 'M' }));
+    await server.add(slow(1), slow(2), slow(3));
+    await post('/v1/check', checking);
+    expect(
+      await refusal(
+        server.as('dan').post('dashboards', {
+          name: 'D',
+          metric_ids: Array.from({ length: 12 }, (_, n) => `m${n}`),
+        }),
+      ),
+    ).toMatch(/^413 .*steps/);
+    await server.add(slow(4), slow(5));
+    expect(await refusal(server.admin.post('/v1/check', checking))).toMatch(/^413 .*steps/);
+  });
+
   test('lists, totals and reads agree', async () => {
     await server.add(`p, user:cy, acme, metric, *, read, allow, when ${DRAFT}`);
     expect(await listed()).toEqual([]);

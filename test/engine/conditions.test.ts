@@ -161,6 +161,7 @@ test('the library takes attributes, and refuses those that it cannot', async () 
     [{ attributes: { context: { n: 1n } } }, 'only JSON values'],
     [{ attributes: { request: {} } }, 'attributes.request: unknown field'],
     [{ roles: ['*'] }, 'roles.0'],
+    [{ teams: ['team:t'] }, 'teams.0: must be a bare name'],
   ])
     expect(() => engine.check({ ...question, ...more })).toThrow(message);
 });

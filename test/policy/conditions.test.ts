@@ -135,6 +135,11 @@ describe('no evaluation runs long', () => {
     expect(evaluate(text, { context })).toMatchObject({ error: expect.stringMatching(/steps/) });
   });
 
+  test('a pattern that would compile to megabytes is not compiled', () => {
+    expect(evaluate(`'a'.matches('${'(a?){1000}'.repeat(95)}')`).error).toMatch(/repeats too much/);
+    expect(evaluate("'a'.matches('^([(]|a{1,2}){1,250}$')").result).toBe(true);
+  });
+
   test('but one pass over the largest attribute is allowed', () => {
     expect(evaluate('context.list.all(x, x < 10)', { context }).result).toBe(true);
     expect(

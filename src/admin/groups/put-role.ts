@@ -121,12 +121,14 @@ export const putRole = command({
     const allows = setPermissions(context, org, role, wanted).filter(
       ({ effect }) => effect === 'allow',
     );
+    // First, since an inherited role may bring the conditional deny that binds the caller too.
+    if (inherits) await inheritRoles(context, org, subject, inherits);
     await requireGrantorHolds(
       context,
       org,
       allows.map((rule) => ({ ...rule, source: SOURCE.api })),
     );
-    if (inherits) await inheritRoles(context, org, subject, inherits);
+
     change.documents.set(ROLE, org, role, {
       description: description ?? cached.get(ROLE, org, role)?.description,
     });

@@ -1,6 +1,7 @@
 import { Problem } from '../../core/errors';
 import { candidateUsers } from '../../engine/candidates';
 import { WORST_CASE } from '../../engine/conditions';
+import { READ } from '../../engine/decision';
 import type { Assumption, Engine, Question } from '../../engine/engine';
 import type { WriteContext } from '../../operation/context';
 import { conditionOf } from '../../policy/conditions/condition';
@@ -21,13 +22,18 @@ const NEEDED = [
 ];
 
 /**
- * These routes give no attributes, so a condition can be evaluated here as they would. Only one that
- * reads the time may come to something else later, and so is taken at its worst.
+ * These routes give no attributes, so a condition can be evaluated here as they would. Two kinds are taken
+ * at their worst. One on the time may turn later. And a deny of `read` that reads `user` keeps whoever
+ * it may bind from giving that right, so they could neither add a member nor remove the deny.
  */
-const AT_ANY_TIME: Assumption = (rule, about) =>
-  rule.when !== undefined && conditionOf(rule.when).mayRead('now')
-    ? WORST_CASE(rule, about)
-    : undefined;
+function atAnyTime(action: string): Assumption {
+  return (rule, about) => {
+    const reads = (variable: string) =>
+      rule.when !== undefined && conditionOf(rule.when).mayRead(variable);
+    const freezes = action === READ && rule.effect === 'deny' && reads('user');
+    return freezes || reads('now') ? WORST_CASE(rule, about) : undefined;
+  };
+}
 
 function hasManager(
   engine: Engine,
@@ -55,7 +61,7 @@ export async function keepAManager(
   const after = await change.preview();
   for (const { action, to, mayLapse } of NEEDED) {
     const question = { org, action, type: 'org', id: org };
-    const lasting = { ...question, assume: AT_ANY_TIME };
+    const lasting = { ...question, assume: atAnyTime(action) };
     if (mayLapse && after.check({ ...lasting, user }).reason !== 'denied') continue;
     for (const [asked, moments] of [
       [question, [clock()]],

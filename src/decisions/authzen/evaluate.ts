@@ -52,8 +52,8 @@ interface Shared {
   budget: StepBudget;
 }
 
-function sharedBy({ clock, caller }: Context): Shared {
-  return { at: clock(), attributes: new AttributeReader(caller), budget: new StepBudget() };
+function sharedBy({ clock, caller, budget }: Context): Shared {
+  return { at: clock(), attributes: new AttributeReader(caller), budget };
 }
 
 function evaluate(

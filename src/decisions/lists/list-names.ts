@@ -42,7 +42,7 @@ export const listUsers = query({
     return {
       ...page,
       data: page.data.map((id) => ({ id })),
-      public: context.engine.check(question).allowed,
+      public: context.engine.check({ ...question, teams: undefined, roles: undefined }).allowed,
     };
   },
 });

@@ -3,7 +3,7 @@ import { LIMITS } from '../../core/limits';
 import { inSlices, pacer } from '../../core/slices';
 import type { ObjectRef } from '../../policy/object';
 import { ANY, type Delta, endOf, OWN, type Permission, type Sourced } from '../../policy/rule';
-import { isGroup, nameIn, userSubject } from '../../policy/subject';
+import { isGroup, nameIn, STANDING, userSubject } from '../../policy/subject';
 import { type Needs, NO_NEEDS, openDuring, unmetDuring } from '../access-path';
 import { covers, passesOn, TRANSFER } from '../decision';
 import type { Engine, Question } from '../engine';
@@ -21,8 +21,7 @@ import { type AccessEntry, accessKey, entriesGivenBy, widestEntries } from './ac
 import { BothSides } from './both-sides';
 import { Budget } from './budget';
 import { DeniedEntries } from './denied-entries';
-import { Gains } from './gains';
-import { isImpersonal } from './giver';
+import { favourableTurns, Gains } from './gains';
 import { Grantor, isOwnership, WAYS } from './grantor';
 import { type Opening, Openings } from './openings';
 import { Person } from './person';
@@ -154,26 +153,31 @@ class EscalationCheck {
   }
 
   /**
-   * A group may have been given an allow only because a conditional deny bound it as it binds the
-   * grantor. So lifting such a deny is vetted for the group itself, which need have no members.
+   * A check may give a team or a role that has no stored member. So a conditional deny that is lifted,
+   * or a condition that a change of groups turns, is vetted for the group itself.
    */
-  async ofFreedGroups({ holders, rules }: Opening): Promise<Escalation | undefined> {
+  async ofGivenGroups({ holders, rules }: Opening): Promise<Escalation | undefined> {
     const { sides, org, now, grantor } = this;
-    const lifted = new DeniedEntries(sides, org, rules.filter(isImpersonal));
-    if (lifted.areNone) return undefined;
+    const denies = rules.filter(({ effect, when }) => effect === 'deny' && when !== undefined);
+    const turned = rules.filter(
+      (rule) => rule.effect === 'allow' && favourableTurns(rule).length > 0,
+    );
+    if (denies.length + turned.length === 0) return undefined;
+    const lifted = new DeniedEntries(sides, org, denies);
     const below = [...holders].flatMap((holder) => [...sides.below(holder, org)]);
     for (const group of new Set(below.filter(isGroup))) {
       const timelineOn = ({ lists }: Engine) => lists.timelineOf(ANY, org, now, [group]);
       const gains = new Gains(timelineOn(sides.before), timelineOn(sides.after));
       const grantee = { person: new Person(sides, ANY, org), particularIds: undefined, gains };
-      const allows = [...gains.after.ends.keys()]
-        .filter(isGroup)
-        .flatMap((subject) => sides.allowsOf(subject, org))
-        .filter((allow) => sides.after.rules.get(allow));
+      const allows = lifted.areNone
+        ? turned
+        : [...gains.after.ends.keys(), STANDING.anyone].flatMap((subject) =>
+            sides.allowsOf(subject, org),
+          );
       const gaps = new Map<string, AccessEntry>();
       await inSlices(allows, (allow) => {
         for (const widest of entriesGivenBy(sides, org, allow)) {
-          for (const entry of lifted.overlaps(widest))
+          for (const entry of lifted.areNone ? [widest] : lifted.overlaps(widest))
             for (const gap of grantor.gapsIn(entry)) gaps.set(accessKey(gap), gap);
         }
       });
@@ -344,9 +348,10 @@ export async function escalationByChange(
 
   const check = new EscalationCheck(sides, org, now, author);
   let found: Escalation | undefined;
-  for (const opening of openings.newAllows) found ??= await check.ofNewAllows(opening);
+  for (const opening of openings.newAllows)
+    found ??= (await check.ofNewAllows(opening)) ?? (await check.ofGivenGroups(opening));
   for (const opening of openings.liftedDenies)
-    found ??= (await check.ofLiftedDenies(opening)) ?? (await check.ofFreedGroups(opening));
+    found ??= (await check.ofLiftedDenies(opening)) ?? (await check.ofGivenGroups(opening));
   for (const user of openings.joiners) found ??= check.ofJoiner(user);
   return found;
 }

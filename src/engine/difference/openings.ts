@@ -120,16 +120,16 @@ export class Openings {
     ] as const) {
       for (const [changed, subjects] of changes) {
         const groups = sides.above(changed, org);
-        const usersBySubject = new Map<string, Set<string>>();
+        const holdersBySubject = new Map<string, Set<string>>();
         await inSlices(
           new Set([...subjects].flatMap((subject) => [...sides.below(subject, org)])),
           (holder) => {
-            const user = nameIn(holder, 'user');
-            for (const subject of user === undefined ? [] : sides.subjectsOf(user, org))
-              getOrInsert(usersBySubject, subject, () => new Set()).add(holder);
+            // A holder may be a team or a role, which a check can give to someone.
+            for (const subject of [...sides.above(holder, org), STANDING.members, STANDING.anyone])
+              getOrInsert(holdersBySubject, subject, () => new Set()).add(holder);
           },
         );
-        await inSlices(usersBySubject, ([subject, holders]) => {
+        await inSlices(holdersBySubject, ([subject, holders]) => {
           const turned = sides
             .onGroups(subject, org)
             .filter((rule) =>

@@ -5,10 +5,12 @@ import { createRequire } from 'node:module';
 import { addressOf, inRanges, rangeError } from '../../core/ip-ranges';
 import { LIMITS } from '../../core/limits';
 import { Meter, METER } from './meter';
+import { estimatedSize } from './pattern-size';
 
 // The CEL library, with the functions that we add to it or replace.
 
 const PATTERNS_KEPT = 256;
+const INSTRUCTIONS_KEPT = 100_000;
 const STEPS_PER_ADDRESS = 50;
 /** For compiling a pattern, by its length and by its size once compiled. Spent even if it is cached. */
 const STEPS_PER_PATTERN_CHARACTER = 10;
@@ -36,7 +38,11 @@ export class CelRuntime {
   private readonly re2 = this.load('@bufbuild/re2') as typeof Re2;
   /** Evaluation is synchronous, so one meter serves all. */
   readonly meter = new Meter();
-  private readonly patterns = new LRUCache<string, Re2.RE2JS>({ max: PATTERNS_KEPT });
+  private readonly patterns = new LRUCache<string, Re2.RE2JS>({
+    max: PATTERNS_KEPT,
+    maxSize: INSTRUCTIONS_KEPT,
+    sizeCalculation: (pattern) => pattern.re2().prog.numInst(),
+  });
   /** The array behind each list that a `map` or a `filter` is building. */
   private readonly growing = new WeakMap<Cel.CelList, Cel.CelValue[]>();
   readonly env: Cel.CelEnv = this.library.celEnv({ funcs: this.functions() });
@@ -84,7 +90,11 @@ export class CelRuntime {
       pattern.length * STEPS_PER_PATTERN_CHARACTER + classes * STEPS_PER_UNICODE_CLASS,
     );
     let compiled = this.patterns.get(pattern);
-    if (!compiled) this.patterns.set(pattern, (compiled = this.re2.RE2JS.compile(pattern)));
+    if (!compiled) {
+      if (estimatedSize(pattern) > LIMITS.patternSize)
+        throw new Error('the pattern repeats too much');
+      this.patterns.set(pattern, (compiled = this.re2.RE2JS.compile(pattern)));
+    }
     const size = compiled.re2().prog.numInst();
     this.meter.spend(size * (STEPS_PER_INSTRUCTION + text.length / MATCHER_MOVES_PER_STEP));
     return compiled.test(text);
