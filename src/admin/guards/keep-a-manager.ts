@@ -5,6 +5,7 @@ import { READ } from '../../engine/decision';
 import type { Assumption, Engine, Question } from '../../engine/engine';
 import type { WriteContext } from '../../operation/context';
 import { conditionOf } from '../../policy/conditions/condition';
+import type { Permission } from '../../policy/rule';
 
 const FOR_EVER = Number.MAX_SAFE_INTEGER;
 
@@ -22,17 +23,27 @@ const NEEDED = [
 ];
 
 /**
- * These routes give no attributes, so a condition can be evaluated here as they would. Two kinds are taken
- * at their worst. One on the time may turn later. And a deny of `read` that reads `user` keeps whoever
- * it may bind from giving that right, so they could neither add a member nor remove the deny.
+ * These routes give no attributes, so a condition can be evaluated here as they would. Only one that
+ * reads the time may come to something else later, and so is taken at its worst.
  */
-function atAnyTime(action: string): Assumption {
-  return (rule, about) => {
-    const reads = (variable: string) =>
-      rule.when !== undefined && conditionOf(rule.when).mayRead(variable);
-    const freezes = action === READ && rule.effect === 'deny' && reads('user');
-    return freezes || reads('now') ? WORST_CASE(rule, about) : undefined;
-  };
+const AT_ANY_TIME: Assumption = (rule, about) =>
+  reads(rule, 'now') ? WORST_CASE(rule, about) : undefined;
+
+/** A deny that reads `user` binds a giver, whatever it comes to. */
+const AS_GIVER: Assumption = (rule) => (rule.effect === 'deny' && reads(rule, 'user')) || undefined;
+
+function reads({ when }: Permission, variable: string): boolean {
+  return when !== undefined && conditionOf(when).mayRead(variable);
+}
+
+/** Whether someone who manages members may also give `read` on the org, as every built-in role does. */
+function canAddMembers(engine: Engine, org: string, assume: Assumption | undefined): boolean {
+  const question = { org, action: 'manage_members', type: 'org', id: org };
+  for (const user of candidateUsers(engine, question)) {
+    if (user === undefined || !engine.check({ ...question, user }).allowed) continue;
+    if (engine.check({ ...question, user, action: READ, assume }).allowed) return true;
+  }
+  return false;
 }
 
 function hasManager(
@@ -61,7 +72,7 @@ export async function keepAManager(
   const after = await change.preview();
   for (const { action, to, mayLapse } of NEEDED) {
     const question = { org, action, type: 'org', id: org };
-    const lasting = { ...question, assume: atAnyTime(action) };
+    const lasting = { ...question, assume: AT_ANY_TIME };
     if (mayLapse && after.check({ ...lasting, user }).reason !== 'denied') continue;
     for (const [asked, moments] of [
       [question, [clock()]],
@@ -72,5 +83,12 @@ export async function keepAManager(
         throw new Problem('conflict', `The org must keep a member who can ${to}.`);
       }
     }
+  }
+  if (!after.rules.mayHaveConditions(org) || canAddMembers(after, org, AS_GIVER)) return;
+  if (canAddMembers(engine, org, AS_GIVER) && canAddMembers(after, org, undefined)) {
+    throw new Problem(
+      'conflict',
+      'A deny that reads user would keep every admin from adding members, and from removing that deny. Name a team or a role as its subject instead.',
+    );
   }
 }
