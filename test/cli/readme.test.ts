@@ -33,8 +33,13 @@ test("each of the README's curl lines gets the answer that follows it", async ()
 
 test("the manual's policy passes its tests, and has the plan that is shown", async () => {
   const page = readFileSync(join(ROOT, 'docs', 'policy-files.md'), 'utf8');
-  const block = (language) => page.split(`\`\`\`${language}\n`)[1].split('```')[0];
-  const folder = folderWith({ 'p.csv': block('csv'), 'p.test.yaml': block('yaml') });
+  const block = (language, holding = '') =>
+    page
+      .split(`\`\`\`${language}\n`)
+      .slice(1)
+      .map((rest) => rest.split('```')[0])
+      .find((text) => text.includes(holding));
+  const folder = folderWith({ 'p.csv': block('csv'), 'p.test.yaml': block('yaml', 'expect:') });
   const { url } = await start(['--demo', '--data-dir', newFolder()]);
   expect((await runCommand(['test', folder])).code).toBe(0);
   expect((await runCommand(['plan', folder, '--url', url, '--key', ADMIN_KEY])).stdout).toBe(
