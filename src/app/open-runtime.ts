@@ -3,7 +3,7 @@ import { Authenticator, type AuthenticatorOptions } from '../auth/authenticator'
 import { KEY } from '../auth/key-record';
 import { LinkPasswords } from '../auth/link-passwords';
 import { RateLimits, type RateOptions } from '../auth/rate-limits';
-import { systemClock, type Clock } from '../core/clock';
+import { type Clock, systemClock } from '../core/clock';
 import type { Logger } from '../core/logger';
 import { createPolicy } from '../engine/create-policy';
 import { Ledger } from '../ledger/ledger';
@@ -20,6 +20,7 @@ import { openStore } from '../store/open-store';
 import type { Store, StoreLocation } from '../store/store';
 import { PROFILE, ROLE, SETTINGS } from '../tenancy/documents';
 import { endSharesOfLeavers } from '../tenancy/end-shares';
+import { listedPartners } from '../tenancy/partners';
 import { upgradeShares } from '../tenancy/upgrade-shares';
 import { DataSources, type DataSourceUrls } from '../warehouse/data-sources';
 
@@ -80,6 +81,7 @@ export async function openRuntime(options: RuntimeOptions): Promise<OpenRuntime>
 
     const cachedKinds = [PROFILE, ROLE, SETTINGS, KEY];
     const hooks: WriteHooks = {
+      relatedOrgs: listedPartners,
       validate: [requireRoutableNames],
       cascade: [endSharesOfLeavers],
       observers: [alertOnNewAdmins(security)],

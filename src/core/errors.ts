@@ -18,6 +18,7 @@ export const ERRORS = {
   store_unavailable: [503, 'The store is out of reach'],
   data_source_unavailable: [503, 'The data source is out of reach'],
   issuer_unavailable: [503, 'The issuer of tokens is out of reach'],
+  overloaded: [503, 'Too many writes are waiting'],
   stale: [503, 'The rules in memory are too old'],
 } as const;
 

@@ -15,6 +15,7 @@ export const LIMITS = {
   attributeBytes: 16 * 1024,
   checksPerBatch: 10_000,
   rulesPerChange: 100_000,
+  writesUnderWay: 2_000,
   decisionsPerComparison: 4_000_000,
   decisionsPerGuard: 500_000,
   accessListed: 10_000,

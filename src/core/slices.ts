@@ -1,6 +1,7 @@
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 
 const SLICE_MS = 10;
+const BUSY_MS = 2;
 /** Reading the clock costs about as much as a small step, so do it only every so many steps. */
 const STEPS_PER_CLOCK_READ = 32;
 
@@ -39,4 +40,19 @@ export async function oneByOne<T>(items: Iterable<T>, visit: (item: T) => void):
     const paused = pause();
     if (paused) await paused;
   }
+}
+
+/**
+ * For small tasks that may run back to back, without the event loop getting a turn. Await the returned
+ * function before each: it yields only if they have run for a few milliseconds since the last turn.
+ */
+export function turnPacer(): () => Promise<void> | undefined {
+  let busySince: number | undefined;
+  return () => {
+    if (busySince === undefined) {
+      busySince = performance.now();
+      setImmediate(() => (busySince = undefined));
+    }
+    return performance.now() - busySince < BUSY_MS ? undefined : yieldToEventLoop();
+  };
 }

@@ -1,11 +1,12 @@
 import { readFile } from 'node:fs/promises';
-import { systemClock, type Clock } from '../core/clock';
-import { silentLogger, type Logger } from '../core/logger';
+import { type Clock, systemClock } from '../core/clock';
+import { type Logger, silentLogger } from '../core/logger';
 import { packagePath } from '../core/package-path';
-import { SideDraft, type PolicyState } from './draft';
+import { LayerDraft } from './draft';
 import type { Engine, Policy } from './engine';
 import { IndexedEngine } from './indexed/indexed-engine';
-import { RuleMemory, type View } from './memory/rule-memory';
+import { Layers } from './memory/layers';
+import type { View } from './memory/rule-memory';
 import { isStandardModel, openModel, requireModelTakes } from './model';
 import { PlainEngine } from './plain-engine';
 
@@ -33,28 +34,20 @@ export async function createPolicy(options: PolicyOptions = {}): Promise<Policy>
   const indexed = !plain && isStandardModel(ruleEnforcer);
   if (indexed) ruleEnforcer.skipPerRequestSetup();
 
-  const memory = new RuleMemory();
-  const state: PolicyState = { memory, inForce: 'left', hasDraft: false };
+  const layers = new Layers();
   const engineOf = (view: View): Engine =>
     new (indexed ? IndexedEngine : PlainEngine)(view, ruleEnforcer, clock);
-  const assertNoDraft = (): void => {
-    if (state.hasDraft) throw new Error('The previous draft has not been closed');
-  };
-
-  const engine = engineOf({ memory, side: () => state.inForce });
+  const engine = engineOf(layers);
   return {
     engine,
     indexed,
     load(rules) {
-      assertNoDraft();
+      if (layers.pinned.size > 0) throw new Error('A draft has not been closed');
       for (const rule of rules) {
         requireModelTakes(engine, rule);
-        memory.mirror(state.inForce, memory.put(state.inForce, rule));
+        layers.load(rule);
       }
     },
-    draft() {
-      assertNoDraft();
-      return new SideDraft(state, engineOf);
-    },
+    draft: (base = 'in force') => new LayerDraft(layers, engineOf, base === 'accepted'),
   };
 }

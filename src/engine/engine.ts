@@ -199,18 +199,24 @@ export interface Engine {
 
 /**
  * A change that is being prepared. Checks do not see it until `publish`, so a large one can be
- * indexed in slices and still take effect in a single step.
+ * indexed in slices and still take effect in a single step. Several may be open at once, and none sees
+ * what is published after it began. Of two that edit the same rule unaware of each other, the caller
+ * must publish only one.
  */
 export interface Draft {
+  /** The policy as the draft found it and, once it is published, with its edits. */
+  readonly before: Engine;
   /** The policy as it would be. */
   readonly after: Engine;
   /** May be called again to extend the draft. Idempotent, and indifferent to absent rules. */
   stage(delta: Delta): Promise<void>;
   /** Cycles, overlong chains and denies on bundles that the staged rules would bring about. */
   conflicts(): Promise<Conflict[]>;
+  /** Ends the editing, and lets later drafts build on this one. Accepted drafts are published in order. */
+  accept(): void;
   /** Puts the draft in force, in constant time. */
   publish(): void;
-  /** Must follow every draft, and end before the next begins. Drops one that is unpublished. */
+  /** Must follow every draft, and drops one that is unpublished. Its engines then follow the rules in force. */
   close(): Promise<void>;
 }
 
@@ -225,7 +231,8 @@ export interface Policy {
    * the model cannot take.
    */
   load(rules: Iterable<Sourced>): void;
-  draft(): Draft;
+  /** It builds on the rules in force or, with `accepted`, also on the drafts that have been accepted. */
+  draft(base?: 'in force' | 'accepted'): Draft;
 }
 
 export function hasRule(rules: Rules, filter: RuleFilter): boolean {

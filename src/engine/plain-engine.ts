@@ -17,7 +17,6 @@ import { BaseEngine } from './base-engine';
 import { Evaluator, givenGroups } from './conditions';
 import { decideEach, DENIED, GRANTED, isPublic, NO_RULE, requestOf, subjectOf } from './decision';
 import type { Decision, Question } from './engine';
-import type { Counters } from './memory/rule-memory';
 import { parentRefusal } from './model';
 import { requireParentFits } from './question';
 import { type Row, rowOf } from './rule-enforcer';
@@ -134,7 +133,7 @@ export class PlainEngine extends BaseEngine {
     );
   }
 
-  private loaded: { live: LiveRules; counters: Counters; edits: number } | undefined;
+  private loaded: { live: LiveRules; version: number } | undefined;
 
   check(question: Question, at = this.clock()): Decision {
     const { type, id, parent } = question;
@@ -201,12 +200,12 @@ export class PlainEngine extends BaseEngine {
   }
 
   private liveAt(at: number): LiveRules {
-    const counters = this.view.memory.counters[this.view.side()];
-    if (this.loaded?.counters === counters && this.loaded.edits === counters.edits) {
+    const { version } = this.view;
+    if (this.loaded?.version === version) {
       const { live } = this.loaded;
       if (live.from <= at && at < live.until) return live;
     }
-    this.loaded = { live: new LiveRules(this.rules.find({}), at), counters, edits: counters.edits };
+    this.loaded = { live: new LiveRules(this.rules.find({}), at), version };
     return this.loaded.live;
   }
 }

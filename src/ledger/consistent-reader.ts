@@ -1,7 +1,8 @@
 import type { Change } from '../store/change';
 import type { DocumentQuery, DocumentRange, StoredDocument } from '../store/document';
+import { addressKey } from '../store/document';
 import type { DocumentReader } from '../store/store';
-import { addressKey } from './document-edits';
+
 import type { Replica } from './replica';
 
 /**

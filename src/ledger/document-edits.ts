@@ -1,13 +1,8 @@
-import { SEPARATOR } from '../policy/rule';
 import type { Touched } from '../store/change';
 import type { Address, Document, Labelled } from '../store/document';
+import { addressKey } from '../store/document';
 import type { Commit } from '../store/store';
-import type { CachedDocuments } from './cached-documents';
-import { type CachedKind } from './cached-documents';
-
-export function addressKey({ kind, org, id }: Address): string {
-  return [kind, org, id].join(SEPARATOR);
-}
+import type { CachedDocuments, CachedKind } from './cached-documents';
 
 /** The documents that one change writes and deletes. The last edit to an address wins. */
 export class DocumentEdits {

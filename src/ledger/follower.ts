@@ -2,7 +2,7 @@ import { Problem } from '../core/errors';
 import type { Logger } from '../core/logger';
 import { StoreReplaced } from '../store/format';
 import type { Store } from '../store/store';
-import type { Queue } from './queue';
+import { Queue } from './queue';
 import type { Replica } from './replica';
 
 const CHANGES_PER_READ = 200;
@@ -11,7 +11,7 @@ const POLL_MS = 1_000;
 export interface FollowerOptions {
   store: Store;
   replica: Replica;
-  queue: Queue;
+
   logger: Logger;
   maxStalenessMs: number;
 }
@@ -21,6 +21,9 @@ export class Follower {
   /** On the monotonic clock: setting the system's time must not make old rules look fresh. */
   private confirmedAt = -Infinity;
   private diverged = false;
+  private readonly queue = new Queue();
+  private round: Promise<unknown> = Promise.resolve();
+  private nextRound: Promise<void> | undefined;
   private following = false;
   private wokenAgain = false;
   private failing = false;
@@ -32,9 +35,13 @@ export class Follower {
     return performance.now() - this.confirmedAt;
   }
 
+  get isFresh(): boolean {
+    return !this.diverged && this.millisecondsUnconfirmed <= this.options.maxStalenessMs;
+  }
+
   assertFresh(): void {
+    if (this.isFresh) return;
     if (this.diverged) throw divergence();
-    if (this.millisecondsUnconfirmed <= this.options.maxStalenessMs) return;
     const seconds = Math.round(this.millisecondsUnconfirmed / 1000);
     throw new Problem('stale', `This instance has not heard from its store for ${seconds} s.`);
   }
@@ -64,12 +71,23 @@ export class Follower {
     if (!this.following) void this.follow();
   }
 
-  /** Applies every change committed before this call. Only the queue's holder changes memory. */
-  async catchUp(queue: 'held' | 'not held'): Promise<void> {
-    const { store, replica } = this.options;
-    const exclusively = (work: () => Promise<void>) =>
-      queue === 'held' ? work() : this.options.queue.run(work);
+  /** Runs work that moves memory to a later revision. Only one such runs at a time. */
+  exclusively<T>(work: () => Promise<T>): Promise<T> {
+    return this.queue.run(work);
+  }
 
+  /** Applies every change committed before this call. The calls made during one round share the next. */
+  catchUp(): Promise<void> {
+    return (this.nextRound ??= this.round.then(() => {
+      this.nextRound = undefined;
+      const round = this.readChanges();
+      this.round = round.catch(() => undefined);
+      return round;
+    }));
+  }
+
+  private async readChanges(): Promise<void> {
+    const { store, replica } = this.options;
     const askedAt = performance.now();
     const known = replica.revision;
     const head = await store.head().catch((error: unknown) => {
@@ -80,14 +98,14 @@ export class Follower {
     if (this.diverged) throw divergence();
 
     // The newer change may be this instance's own write. Wait for that to finish rather than read it back.
-    if (replica.revision < head) await exclusively(() => Promise.resolve());
+    if (replica.revision < head) await this.exclusively(() => Promise.resolve());
     while (replica.revision < head) {
       const from = replica.revision;
       const changes = await store.changesAfter(from, CHANGES_PER_READ);
       if (changes[0]?.revision !== from + 1) {
         throw new Problem('stale', `Change ${from + 1} is missing from the store.`);
       }
-      await exclusively(async () => {
+      await this.exclusively(async () => {
         for (const change of changes) {
           if (change.revision !== replica.revision + 1) continue;
           await replica.apply(change).catch((cause: unknown) => {
@@ -108,7 +126,7 @@ export class Follower {
     while (this.wokenAgain && !this.stopped) {
       this.wokenAgain = false;
       try {
-        await this.catchUp('not held');
+        await this.catchUp();
         if (this.failing) logger.info({ revision: replica.revision }, 'following the store again');
         this.failing = false;
       } catch (error) {

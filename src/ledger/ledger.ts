@@ -6,17 +6,23 @@ import type { Engine, Policy } from '../engine/engine';
 import { builtinRules } from '../policy/builtin';
 import { SOURCE } from '../policy/rule';
 import type { DocumentReader, Store } from '../store/store';
+import type { WritePlan } from './attempt';
 import { CachedDocuments, type CachedKind } from './cached-documents';
+import { Committer } from './committer';
 import { ConsistentReader } from './consistent-reader';
 import { Follower } from './follower';
 import { History } from './history';
-import { Queue } from './queue';
-import { Replica, type ChangeListener } from './replica';
+import { PendingChanges } from './pending';
+import { type ChangeListener, Replica } from './replica';
+import { EVERYTHING } from './scope';
 import type { Origin, WriteHooks } from './write-hooks';
-import { Writer, type Write } from './writer';
+import { WriteLeases } from './write-leases';
+import { type Write, Writer } from './writer';
 
 const REVISION_WAIT_MS = 2_000;
 const READ_ATTEMPTS = 5;
+/** Right for every write, but it conflicts with all others. */
+const ANY_WRITE: WritePlan = { scope: new Set([EVERYTHING]), needsCommitted: true };
 
 export interface LedgerOptions {
   store: Store;
@@ -37,13 +43,12 @@ export class Ledger {
   readonly history: History;
   private readonly store: Store;
   private readonly replica: Replica;
-  private readonly queue = new Queue();
+
   private readonly follower: Follower;
   private readonly writer: Writer;
   private readonly hooks: WriteHooks;
 
   private constructor(options: LedgerOptions) {
-    const { queue } = this;
     this.cached = new CachedDocuments(options.cachedKinds);
     const replica = new Replica(options.policy, this.cached, options.logger);
     this.store = options.store;
@@ -51,8 +56,15 @@ export class Ledger {
     this.history = new History(options.store);
     this.engine = replica.policy.engine;
     this.hooks = options.hooks;
-    this.follower = new Follower({ ...options, replica, queue });
-    this.writer = new Writer({ ...options, replica, queue, follower: this.follower });
+    const follower = (this.follower = new Follower({ ...options, replica }));
+    const parts = {
+      ...options,
+      replica,
+      follower,
+      pending: new PendingChanges(replica),
+      leases: new WriteLeases(options.store),
+    };
+    this.writer = new Writer({ ...parts, committer: new Committer(parts) });
   }
 
   /** Loads the store, writes the built-in rules if it is empty, and starts to follow it. */
@@ -102,9 +114,7 @@ export class Ledger {
   /** Runs an operation that reads documents. It must fetch first, and decide afterwards. */
   async read<T>(work: (documents: DocumentReader) => Promise<T>): Promise<T> {
     for (let attempt = 0; attempt < READ_ATTEMPTS; attempt++) {
-      const reader = new ConsistentReader(this.store, this.replica, () =>
-        this.follower.catchUp('not held'),
-      );
+      const reader = new ConsistentReader(this.store, this.replica, () => this.follower.catchUp());
       const stop = this.onChange((change) => reader.notice(change));
       try {
         const result = await work(reader);
@@ -117,8 +127,8 @@ export class Ledger {
   }
 
   /** Runs an operation that makes one change. `Transaction.commit` lists the steps. */
-  async write<T>(origin: Origin, work: Write<T>): Promise<T> {
-    const result = await this.writer.write(origin, work);
+  async write<T>(origin: Origin, work: Write<T>, plan = ANY_WRITE): Promise<T> {
+    const result = await this.writer.write(origin, work, plan);
     for (const hook of this.hooks.beforeAnswer) await hook(this.revision);
     return result;
   }
@@ -130,6 +140,6 @@ export class Ledger {
   /** Stops following, once the writes in line are done. The store stays open. */
   async close(): Promise<void> {
     this.follower.stop();
-    await this.queue.run(() => Promise.resolve()).catch(() => undefined);
+    await this.writer.drain();
   }
 }

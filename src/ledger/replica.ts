@@ -4,6 +4,9 @@ import type { Change } from '../store/change';
 import type { Snapshot } from '../store/store';
 import { CachedDocuments } from './cached-documents';
 
+/** The operation of a change that stands for all that a reload skipped. It is in no history. */
+export const RELOAD = 'store.reload';
+
 export type ChangeListener = (change: Change) => void;
 
 /** This instance's copy of the store: the rules and cached documents of one revision. */
@@ -33,7 +36,8 @@ export class Replica {
       await draft.stage(change);
       this.advance(change, draft);
     } finally {
-      await draft.close();
+      // The next change need not wait while this one is merged into the settled rules.
+      void draft.close();
     }
   }
 

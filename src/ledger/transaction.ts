@@ -1,54 +1,54 @@
 import { randomUUID } from 'node:crypto';
 import { Clock, timestamp } from '../core/clock';
-import { withTimeout } from '../core/deadline';
 import { invalidInput } from '../core/errors';
 import type { Draft, Engine } from '../engine/engine';
 import { ANY, type Delta, type Rule, ruleText } from '../policy/rule';
 import type { Change } from '../store/change';
-import type { Store } from '../store/store';
+import type { Attempt } from './attempt';
 import { DocumentEdits } from './document-edits';
 import type { Replica } from './replica';
 import { RuleEdits } from './rule-edits';
 import type { Origin, PendingWrite, WriteHook, WriteHooks, WriteObserver } from './write-hooks';
 
-/** How long to look for the record of a commit whose answer was lost. */
-const LOOK_UP_MS = 2_000;
-
 export interface TransactionOptions {
-  store: Store;
   replica: Replica;
   clock: Clock;
   hooks: WriteHooks;
   origin: Origin;
-  /** Lets this instance's next write begin. */
-  leaveQueue(): void;
+  attempt: Attempt;
 }
-
-/** Another instance committed first, so this attempt must start again from the new revision. */
-export class Outdated extends Error {}
 
 /** One attempt at a change. An operation describes its edits here, then calls `commit`. */
 export class Transaction {
   readonly rules: RuleEdits;
   readonly documents: DocumentEdits;
-  /** The revision that the change will have. */
-  readonly revision: number;
+  /** The policy just before this change, and after `commit`, just after it. */
+  readonly engine: Engine;
   note: string | undefined;
   /** Names the input field that a rule came from, for an error message. */
   pathOf: (rule: Rule) => string = () => '';
   private readonly draft: Draft;
-  private committed = false;
-
   constructor(private readonly options: TransactionOptions) {
-    const { policy, cached, revision } = options.replica;
-    this.rules = new RuleEdits(policy.engine);
-    this.documents = new DocumentEdits(cached);
-    this.revision = revision + 1;
-    this.draft = policy.draft();
+    this.draft = options.attempt.draft;
+    this.engine = this.draft.before;
+    this.rules = new RuleEdits(this.engine);
+    this.documents = new DocumentEdits(options.replica.cached);
   }
 
-  get isCommitted(): boolean {
-    return this.committed;
+  /** Above the revision of every earlier change in its scope. The change will have this one or a later one. */
+  get revision(): number {
+    return this.options.attempt.reserveRevision();
+  }
+
+  /** Says that the operation has read something outside the scope that it declared. */
+  dependsOn(part: string): void {
+    this.options.attempt.scope.add(part);
+  }
+
+  /** Makes `engine` answer from the rules in force, for checking a caller again after a long dry run. */
+  async followRulesInForce(): Promise<void> {
+    await this.options.attempt.confirm();
+    await this.draft.close();
   }
 
   /** Stages the edits made so far, and returns the policy as it would be. May be called repeatedly. */
@@ -68,28 +68,24 @@ export class Transaction {
 
   /** Makes the change, unless it changes nothing, and returns the revision. Call it at most once. */
   async commit(): Promise<number> {
-    const { replica, origin } = this.options;
+    const { replica, origin, attempt } = this.options;
     await this.preview();
     const change = await this.buildRecord();
-    if (!change) return this.finish();
-
+    if (!change) {
+      await attempt.confirm();
+      return replica.revision;
+    }
     const observed = await this.inspect(change);
-    await this.persist(change);
-    replica.advance(change, this.draft);
+    const revision = await attempt.submit({ change, ...this.documents.writes() });
     for (const [observer, result] of observed) observer.report(result, origin);
-    return this.finish();
-  }
-
-  /** Drops whatever has been staged and not committed. The writer calls it after every attempt. */
-  close(): Promise<void> {
-    return this.draft.close();
+    return revision;
   }
 
   private pending(): PendingWrite {
     const { replica, origin } = this.options;
     return {
       origin,
-      before: replica.policy.engine,
+      before: this.engine,
       after: this.draft.after,
       cached: replica.cached,
       edits: this.rules,
@@ -125,7 +121,8 @@ export class Transaction {
       for (const rule of rules) orgs.add(rule.kind === 'bundle' ? ANY : rule.org);
     }
     return {
-      revision: this.revision,
+      // It is numbered when its group is committed.
+      revision: 0,
       id: randomUUID(),
       at: timestamp(clock()),
       ...origin,
@@ -143,29 +140,5 @@ export class Transaction {
       observed.push([observer, await observer.inspect(this.pending(), delta)]);
     }
     return observed;
-  }
-
-  /** Commits to the store. Throws `Outdated` if another instance has taken the revision. */
-  private async persist(change: Change): Promise<void> {
-    const { store } = this.options;
-    const outcome = await store
-      .commit({ change, ...this.documents.writes() })
-      .catch(async (error: unknown) => {
-        // The commit may have succeeded and only its answer been lost. The record at this revision tells.
-        const lookUp = store.changesAfter(change.revision - 1, 1).catch(() => undefined);
-        const [record] = (await withTimeout(lookUp, LOOK_UP_MS)) ?? [];
-        if (!record) throw error;
-        return record.id === change.id ? 'committed' : 'outdated';
-      });
-    if (outcome === 'outdated') throw new Outdated();
-  }
-
-  /** The rest of the operation only reads, to build its answer, so the next write need not wait for it. */
-  private async finish(): Promise<number> {
-    const { revision } = this.options.replica;
-    this.committed = true;
-    await this.close();
-    this.options.leaveQueue();
-    return revision;
   }
 }

@@ -1,81 +1,174 @@
 import type { Clock } from '../core/clock';
-import { isProblem, Problem } from '../core/errors';
-import type { DocumentReader, Store } from '../store/store';
-import { ConsistentReader } from './consistent-reader';
-import type { Follower } from './follower';
-import type { Queue } from './queue';
-import type { Replica } from './replica';
-import { Outdated, Transaction } from './transaction';
-import type { Origin, WriteHooks } from './write-hooks';
-import { acquireWriteLease } from './write-lease';
-
-/** A write that holds the lease can lose only to writes that began before it, so this is ample. */
+import { isProblem } from '../core/errors';
+import { turnPacer } from '../core/slices';
+import { nameIn } from '../policy/subject';
+import type { DocumentReader } from '../store/store';
+import { Admission } from './admission';
+import {
+  Attempt,
+  type AttemptOptions,
+  changesCached,
+  withRelated,
+  type WritePlan,
+} from './attempt';
+import { Locks } from './locks';
+import { allCommitted, Outdated } from './pending';
+import type { Scope } from './scope';
+import { addAll, EVERYTHING, overlaps } from './scope';
+import { Transaction } from './transaction';
+import type { Origin } from './write-hooks';
+import { type Lease, tooBusy, WriteLeases } from './write-leases';
+/** A write that holds its locks and a lease can lose only to writes that began before it, so this is ample. */
 const ATTEMPTS = 50;
+/** At first, a write with a wider scope than this takes no lock, in the hope that it needs none. */
+const FEW_PARTS = 16;
+/** A write that takes longer than this will not fit into one turn. */
+const SLOW_MS = 40;
+const NOTHING: Scope = new Set();
 
 export type Write<T> = (change: Transaction, documents: DocumentReader) => Promise<T>;
 
-export interface WriterOptions {
-  store: Store;
-  replica: Replica;
-  queue: Queue;
-  follower: Follower;
+export interface WriterOptions extends AttemptOptions {
+  leases: WriteLeases;
   clock: Clock;
-  hooks: WriteHooks;
 }
 
-/** Runs this instance's writes one at a time, each against the revision on top of which it commits. */
+/** What the attempts at one write have learnt. */
+interface Progress {
+  plan: WritePlan;
+  losses: number;
+  /** Held from an attempt that was too slow to beat another instance, until the write is over. */
+  lease?: Lease;
+}
+
+/** The locks of an attempt. They spare it from starting again. Only its own checks make it safe. */
+function locksFor({ plan: { scope }, losses }: Progress): Scope {
+  const isWide = scope.has(EVERYTHING) || scope.size > FEW_PARTS;
+  return isWide && losses < (scope.has(EVERYTHING) ? 2 : 1) ? NOTHING : scope;
+}
+
+/** Runs this instance's writes: one at a time for each org, and each on the state just before it. */
 export class Writer {
+  private readonly locks = new Locks();
+  /** One at a time for each org, to bound their memory. */
+  private readonly dryRuns = new Locks();
+  private readonly admission = new Admission();
+  /** Writes that wait for one lock follow each other without a break, and checks must go on meanwhile. */
+  private readonly pause = turnPacer();
+  private readonly underWay = new Set<Promise<unknown>>();
+
   constructor(private readonly options: WriterOptions) {}
 
-  /** `work` is run again, its authorization included, whenever another instance gets in first. */
-  async write<T>(origin: Origin, work: Write<T>): Promise<T> {
-    const { store, queue, follower } = this.options;
-    const catchUp = (): Promise<void> => follower.catchUp('held');
-    const leaveQueue = await queue.enter();
-    let releaseLease: (() => Promise<void>) | undefined;
-    let leaving: Promise<void> | undefined;
-    // The lease goes first, so that the next write does not find it taken. The caller waits for neither.
-    const leave = (): void => {
-      leaving ??= Promise.resolve(releaseLease?.()).then(leaveQueue);
-    };
+  /** `work` is run again, its authorization included, whenever what it read changes before it is committed. */
+  async write<T>(origin: Origin, work: Write<T>, plan: WritePlan): Promise<T> {
+    const leave = this.admission.enter(plan.org ?? '');
+    const progress: Progress = { plan, losses: 0 };
+    const result = this.attemptUntilSettled(origin, work, progress);
+    this.underWay.add(result);
     try {
-      const isTaken = store.writeLease.isTaken().catch(() => false);
-      // A refusal or a no-op never reaches the store's revision check, so it too must start from current rules.
-      await catchUp();
-      let contended = await isTaken;
-      for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-        if (contended) {
-          releaseLease ??= await acquireWriteLease(store, catchUp);
-          await catchUp();
-        }
-        try {
-          return await this.attempt(origin, work, leave);
-        } catch (error) {
-          if (!(error instanceof Outdated)) throw error;
-          contended = true;
-        }
-      }
-      throw new Problem('store_unavailable', 'The store is too busy with other writers.');
+      return await result;
     } catch (error) {
-      // Fail the queued writes now. Otherwise each would wait for the same timeout, one after another.
-      if (isProblem(error, 'store_unavailable')) queue.refuseWaiters(error);
+      // Fail the waiting writes now. Otherwise each would wait for the same timeout, one after another.
+      if (isProblem(error, 'store_unavailable')) this.locks.refuseWaiters(error);
       throw error;
     } finally {
+      this.underWay.delete(result);
       leave();
+      void progress.lease?.release();
     }
   }
 
-  private async attempt<T>(origin: Origin, work: Write<T>, leaveQueue: () => void): Promise<T> {
-    const { store, replica, follower } = this.options;
-    const transaction = new Transaction({ ...this.options, origin, leaveQueue });
-    // Before the commit, a document that is newer than our rules means that we have lost the race.
-    const documents = new ConsistentReader(store, replica, () =>
-      transaction.isCommitted ? follower.catchUp('not held') : Promise.reject(new Outdated()),
-    );
-    try {
-      return await work(transaction, documents);
-    } finally {
-      await transaction.close();
-    }
+  async drain(): Promise<void> {
+    await Promise.allSettled(this.underWay);
   }
+
+  private async attemptUntilSettled<T>(
+    origin: Origin,
+    work: Write<T>,
+    progress: Progress,
+  ): Promise<T> {
+    for (; progress.losses < ATTEMPTS; progress.losses++) {
+      const attempt = await this.begin(progress);
+
+      const transaction = new Transaction({ ...this.options, origin, attempt });
+      try {
+        return await settled(attempt, () => work(transaction, attempt));
+      } catch (error) {
+        if (!(error instanceof Outdated)) throw error;
+      } finally {
+        // The answer need not wait while drafts are cleared away.
+        void attempt.close();
+      }
+      await this.learnFrom(attempt, progress);
+    }
+    throw tooBusy();
+  }
+
+  /** Waits until the write can run with a fair chance, and begins an attempt. */
+  private async begin(progress: Progress): Promise<Attempt> {
+    const { follower, committer, leases, pending } = this.options;
+    const { plan, losses, lease } = progress;
+    const reads = withRelated(this.options, plan.scope);
+    if (!lease && !plan.isDryRun) await leases.giveWay(reads);
+    addAll(reads, plan.alsoReads ?? []);
+
+    let endTurn: (() => void) | undefined;
+    const takesTurn = committer.takesTurns && !plan.isDryRun;
+    const catchesUp = losses > 0 || plan.needsCommitted === true || !follower.isFresh;
+    if (takesTurn) endTurn = await committer.nextTurn();
+    else if (catchesUp) await follower.catchUp();
+
+    let unlock: (() => void) | undefined;
+    const letGo = (): void => {
+      unlock?.();
+      endTurn?.();
+    };
+    try {
+      unlock = await (plan.isDryRun && losses === 0
+        ? this.dryRuns.acquire(new Set([`org:${plan.org ?? ''}`]))
+        : this.locks.acquire(locksFor(progress)));
+      await this.pause();
+      const unusable = pending.all.filter(
+        (each) =>
+          overlaps(reads, each.writes) &&
+          (plan.needsCommitted || changesCached(this.options, each)),
+      );
+      // They cannot be committed while the turn waits for this write.
+      if (unusable.length > 0) endTurn?.();
+      await allCommitted(unusable);
+    } catch (error) {
+      letGo();
+      throw error;
+    }
+    return new Attempt(this.options, plan, takesTurn || catchesUp, letGo);
+  }
+
+  private async learnFrom(attempt: Attempt, progress: Progress): Promise<void> {
+    const { plan } = progress;
+    const scope = progress.losses > 0 ? withRelated(this.options, attempt.scope) : attempt.scope;
+    // A refusal that rested on a dropped change must not meet the same fate again and again.
+    const needsCommitted = plan.needsCommitted || attempt.endedWithoutChange;
+    progress.plan = { ...plan, scope, needsCommitted };
+    if (progress.lease || plan.isDryRun || !attempt.lostToAnotherInstance) return;
+    if (attempt.milliseconds < SLOW_MS && progress.losses < ATTEMPTS / 10) return;
+    const orgs = [...withRelated(this.options, scope)].filter(
+      (part) => part === EVERYTHING || nameIn(part, 'org') !== undefined,
+    );
+    const [only = EVERYTHING] = orgs.length === 1 ? orgs : [];
+    progress.lease = await this.options.leases.acquire(only);
+  }
+}
+
+/** The work's result or error, once it is sure that it rests on committed and current rules. */
+async function settled<T>(attempt: Attempt, work: () => Promise<T>): Promise<T> {
+  let result: T;
+  try {
+    result = await work();
+  } catch (error) {
+    if (!(error instanceof Outdated) && !isProblem(error, 'store_unavailable'))
+      await attempt.confirm();
+    throw error;
+  }
+  await attempt.confirm();
+  return result;
 }

@@ -1,9 +1,14 @@
 import type { Caller } from '../auth/caller';
+import { KEY, NO_ORG } from '../auth/key-record';
 import { isProblem } from '../core/errors';
 import { parse, parseInSlices } from '../core/parse';
 import { StepBudget } from '../engine/step-budget';
+import type { WritePlan } from '../ledger/attempt';
 import { ManagedRuleError } from '../ledger/rule-edits';
+import { documentPart, EVERYTHING, orgPart } from '../ledger/scope';
+import type { Write } from '../ledger/writer';
 import { exactNameError } from '../policy/names';
+import { nameIn } from '../policy/subject';
 import { admitsVisitors, requireAccess } from './admit';
 import { confine, outsideAllowlist, outsideOrg } from './confine';
 import type { Context, ReadContext } from './context';
@@ -107,6 +112,30 @@ async function read(
   return readAs(runtime, operation, caller, input, (context) => operation.run(context, input));
 }
 
+function planOf(
+  operation: Extract<Operation, { mode: 'write' }>,
+  { key = '' }: Caller,
+  input: Input,
+  org: string | undefined,
+): WritePlan {
+  const named = typeof input.org === 'string' ? orgPart(input.org) : EVERYTHING;
+  const scope = new Set(operation.scope?.(input) ?? [named]);
+  const [only] = scope.size === 1 ? scope : [];
+  const isDryRun = input.dry_run === true;
+  const isConditional = input.if_revision !== undefined;
+  return {
+    scope,
+    // Any other change makes `if_revision` untrue.
+    alsoReads: [
+      documentPart({ kind: KEY.name, org: NO_ORG, id: key }),
+      ...(isConditional && !isDryRun ? [EVERYTHING] : []),
+    ],
+    org: org ?? (only && nameIn(only, 'org')),
+    needsCommitted: isDryRun || isConditional || operation.readsHistory,
+    isDryRun,
+  };
+}
+
 async function write(
   runtime: Runtime,
   operation: Extract<Operation, { mode: 'write' }>,
@@ -124,14 +153,24 @@ async function write(
     address: caller.address,
     org: orgIn(input) ?? caller.org,
   };
-  return runtime.ledger.write({ operation: operation.name, actor }, async (change, documents) => {
-    const context = authorizedContext(runtime, operation, caller, input);
+  const plan = planOf(operation, caller, input, actor.org);
+  const work: Write<unknown> = async (change, documents) => {
+    const authorize = () => authorizedContext(runtime, operation, caller, input);
+    const passedGuards: (() => void)[] = [authorize];
+    const context = { ...authorize(), engine: change.engine, documents, change, passedGuards };
     try {
-      return await operation.run({ ...context, documents, change }, input);
+      return await operation.run(context, input);
     } catch (error) {
       throw error instanceof ManagedRuleError ? withRuleNamed(context, error) : error;
+    } finally {
+      // A dry run holds up no revocation, so like a read it checks its caller again before it answers.
+      if (plan.isDryRun) {
+        await change.followRulesInForce();
+        for (const check of passedGuards) check();
+      }
     }
-  });
+  };
+  return runtime.ledger.write({ operation: operation.name, actor }, work, plan);
 }
 
 /** Runs an operation. Every call goes through here. Returns a promise unless it is `instant`. */

@@ -74,6 +74,10 @@ interface Runs<In, Out> {
      * write.
      */
     prepare?(input: In): Promise<NoInfer<In>>;
+    /** What it reads, where that is not just the org that its input names. See `ledger/scope.ts`. */
+    scope?(input: In): Iterable<string>;
+    /** It reads the history, in which a pending change would be missing. */
+    readsHistory?: true;
     run(context: WriteContext, input: In): Promise<Out>;
   };
 }

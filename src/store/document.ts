@@ -1,3 +1,5 @@
+import { SEPARATOR } from '../policy/rule';
+
 /** Where a document lives. Those that belong to no org, such as keys, have the org `''`. */
 export interface Address {
   kind: string;
@@ -52,4 +54,8 @@ export interface Labelled {
   kind: string;
   org: string;
   label: string;
+}
+
+export function addressKey({ kind, org, id }: Address): string {
+  return [kind, org, id].join(SEPARATOR);
 }

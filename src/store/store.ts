@@ -50,17 +50,20 @@ export interface DocumentReader {
   countDocuments(query: DocumentQuery): Promise<number>;
 }
 
+/** One or more commits with consecutive revisions. */
+export type Group = readonly [Commit, ...Commit[]];
+
 /**
- * Lets a writer that lost a race ask the others to wait. The lease is advisory: a commit never
- * checks it, and a crash or a failover may lose it.
+ * Lets a writer that lost a race ask the others to wait. Each lease has a name. They are advisory: a
+ * commit never checks one, and a crash or a failover may lose them.
  */
 export interface WriteLease {
-  /** Whether anyone holds it. */
-  isTaken(): Promise<boolean>;
+  /** The names of those that anyone holds. */
+  taken(): Promise<string[]>;
   /** Succeeds if the lease is free, has expired, or already belongs to `holder`. */
-  claim(holder: string, milliseconds: number): Promise<boolean>;
+  claim(name: string, holder: string, milliseconds: number): Promise<boolean>;
   /** Does nothing if someone else holds the lease. */
-  release(holder: string): Promise<void>;
+  release(name: string, holder: string): Promise<void>;
 }
 
 /**
@@ -78,11 +81,11 @@ export interface Store extends DocumentReader {
    */
   head(): Promise<number>;
   /**
-   * Writes everything or nothing, provided that the head is the revision just before the change's.
+   * Writes everything or nothing, provided that the head is the revision just before the first change's.
    * Otherwise it writes nothing and returns `outdated`. If it rejects, the outcome is unknown: look
    * for the change in the history.
    */
-  commit(commit: Commit): Promise<'committed' | 'outdated'>;
+  commit(...group: Group): Promise<'committed' | 'outdated'>;
   /** The next changes in order, without gaps: at most `limit`, and fewer when they are large. */
   changesAfter(revision: number, limit: number): Promise<Change[]>;
   findRevisions(query: RevisionQuery): Promise<number[]>;

@@ -1,11 +1,15 @@
 import type { Engine } from '../engine/engine';
-import { type CachedReader } from '../ledger/cached-documents';
+import type { CachedReader } from '../ledger/cached-documents';
 import { SETTINGS } from './documents';
+
+/** The orgs that this one lists as partners, whether or not they list it. */
+export function listedPartners(cached: CachedReader, org: string): readonly string[] {
+  return cached.get(SETTINGS, org, org)?.partners ?? [];
+}
 
 /** The orgs that list this one, and that it lists. */
 export function partnersOf(cached: CachedReader, org: string): string[] {
-  const listedBy = (of: string) => cached.get(SETTINGS, of, of)?.partners ?? [];
-  return listedBy(org).filter((other) => listedBy(other).includes(org));
+  return listedPartners(cached, org).filter((other) => listedPartners(cached, other).includes(org));
 }
 
 /** Whether a user belongs to the org or to one of its partners, and so may hold shares in it. */

@@ -26,10 +26,41 @@ test('checks run while a large change is staged, and see none of it', async () =
   expect([...policy.engine.rules.find({ org: 'acme' })]).toEqual([]);
 });
 
-test('a draft cannot overlap another, nor be used once it has ended', async () => {
+test('a draft sees what was accepted before it began, and nothing that happens later', async () => {
+  const policy = await policyOf([]);
+  const has = (engine) => engine.check(question).allowed;
+  const { size } = policy.engine.rules;
+  const [first, early] = [policy.draft(), policy.draft('accepted')];
+  await first.stage({ added: [share], removed: [] });
+  first.accept();
+  const [second, committedOnly] = [policy.draft('accepted'), policy.draft()];
+  await second.stage({ added: [], removed: [share] });
+  const engines = [policy.engine, early.after, committedOnly.after, second.before, second.after];
+  expect(engines.map(has)).toEqual([false, false, false, true, false]);
+  expect(engines.map(({ rules }) => rules.size - size)).toEqual([0, 0, 0, 1, 0]);
+
+  first.publish();
+  await first.close();
+  expect(engines.map(has)).toEqual([true, false, false, true, false]);
+  await Promise.all([early, committedOnly, second].map((draft) => draft.close()));
+  expect(engines.map(has)).toEqual([true, true, true, true, true]);
+});
+
+test('an accepted draft that is dropped leaves the drafts that built on it', async () => {
+  const policy = await policyOf([]);
+  const first = policy.draft();
+  await first.stage({ added: [share], removed: [] });
+  first.accept();
+  const second = policy.draft('accepted');
+  expect(second.before.check(question).allowed).toBe(true);
+  await first.close();
+  expect(second.before.check(question).allowed).toBe(false);
+});
+
+test('a draft cannot be used once it has ended', async () => {
   const policy = await policyOf([]);
   const draft = policy.draft();
-  expect(() => policy.draft()).toThrow('not been closed');
+
   expect(() => policy.load([share])).toThrow('not been closed');
   draft.publish();
   await expect(draft.stage({ added: [share], removed: [] })).rejects.toThrow('published');

@@ -21,7 +21,13 @@ describe('the hooks of a write', () => {
   async function ledgerWith(given) {
     const [logger, clock] = [silentLogger, () => 0];
     const store = await openStore({ dataDir: newFolder() }, { logger });
-    const hooks = { validate: [], cascade: [], observers: [], beforeAnswer: [] };
+    const hooks = {
+      relatedOrgs: () => [],
+      validate: [],
+      cascade: [],
+      observers: [],
+      beforeAnswer: [],
+    };
     const policy = await createPolicy({ clock });
     const options = {
       store,

@@ -7,6 +7,7 @@ import { LIMITS } from '../../core/limits';
 import { inSlices } from '../../core/slices';
 import { isPublic } from '../../engine/decision';
 import type { Engine } from '../../engine/engine';
+import { scopeOfChange } from '../../ledger/scope';
 import { outsideOrg } from '../../operation/confine';
 import type { WriteContext } from '../../operation/context';
 import { command } from '../../operation/operation';
@@ -129,6 +130,8 @@ export const revertChange = command({
   confinesItself: true,
   input: z.strictObject({ revision: Revision, ...changeOptions }),
   output: RuleChangeView,
+  scope: () => [],
+  readsHistory: true,
   async run(context, { revision, note = `Revert of revision ${revision}`, ...options }) {
     const { caller, engine, history, change } = context;
     const old = revision <= context.revision ? await history.at(revision) : undefined;
@@ -138,6 +141,7 @@ export const revertChange = command({
     if (![...old.added, ...old.removed].every((rule) => isOfOrg(rule, caller.org)))
       throw outsideOrg(caller);
     requireOnlyRules(old);
+    for (const part of scopeOfChange(old)) change.dependsOn(part);
 
     return changeRules(context, { ...options, note }, async () => {
       await requireUntouched(engine, old);

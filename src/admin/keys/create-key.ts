@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { newApiKey } from '../../auth/api-key';
-import { PERSONAL_SCOPES, type Caller } from '../../auth/caller';
-import { KEY, NO_ORG, Scope, type KeyRecord } from '../../auth/key-record';
+import { type Caller, PERSONAL_SCOPES } from '../../auth/caller';
+import { KEY, type KeyRecord, NO_ORG, Scope } from '../../auth/key-record';
 import { timestamp } from '../../core/clock';
 import { invalidField, Problem } from '../../core/errors';
 import { listOf } from '../../core/list-of';
@@ -52,6 +52,7 @@ export const createKey = command({
   confinesItself: true,
   input,
   output: KeyView.extend({ key: z.string() }),
+  scope: () => [],
   async run({ caller, change, clock }, { name, scopes, user, ...limits }) {
     if (scopes.length === 0) throw invalidField('scopes', 'must hold at least one scope');
     if (user !== undefined && !scopes.every((scope) => PERSONAL_SCOPES.includes(scope))) {

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { KEY, NO_ORG } from '../../auth/key-record';
 import { Problem } from '../../core/errors';
+import { documentPart } from '../../ledger/scope';
 import { command } from '../../operation/operation';
 import { RuleValue } from '../../policy/names';
 import { isVisibleTo } from './key-view';
@@ -13,6 +14,7 @@ export const deleteKey = command({
   confinesItself: true,
   input: z.strictObject({ id: RuleValue }),
   output: z.void(),
+  scope: ({ id }) => [documentPart({ kind: KEY.name, org: NO_ORG, id })],
   async run({ caller, cached, change }, { id }) {
     const record = cached.get(KEY, NO_ORG, id);
     // Don't echo the id: the caller may have sent the secret key by mistake.

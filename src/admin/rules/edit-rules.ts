@@ -3,6 +3,7 @@ import { Problem } from '../../core/errors';
 import { LIMITS } from '../../core/limits';
 import { listOf } from '../../core/list-of';
 import { inSlices } from '../../core/slices';
+import { rulePart } from '../../ledger/scope';
 import { command } from '../../operation/operation';
 import { SOURCE } from '../../policy/rule';
 import { RuleInput } from '../../policy/rule-schema';
@@ -20,6 +21,7 @@ export const editRules = command({
   bodyBytes: LIMITS.rulesBodyBytes,
   input: z.strictObject({ add: Rules.optional(), remove: Rules.optional(), ...changeOptions }),
   output: RuleChangeView,
+  scope: ({ add = [], remove = [] }) => [...add, ...remove].map(rulePart),
   async run(context, { add = [], remove = [], ...options }) {
     if (add.length + remove.length > LIMITS.rulesPerChange) {
       const limit = `A change holds at most ${LIMITS.rulesPerChange} rules`;

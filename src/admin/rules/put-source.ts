@@ -4,6 +4,7 @@ import { LIMITS } from '../../core/limits';
 import { listOf } from '../../core/list-of';
 import { inSlices } from '../../core/slices';
 import { quoted } from '../../core/text';
+import { rulePart, sourcePart } from '../../ledger/scope';
 import { command } from '../../operation/operation';
 import { exactNameError, validatedString } from '../../policy/names';
 import { named } from '../../policy/object';
@@ -29,6 +30,8 @@ export const putSource = command({
     ...changeOptions,
   }),
   output: RuleChangeView,
+  // A rule that stays as it is belongs to the source, so writes in its org need not wait.
+  scope: ({ name }) => [sourcePart(name)],
   async run(context, { name, rules, ...options }) {
     const { caller, engine, change } = context;
     requireWithinOrg(caller, rules);
@@ -42,6 +45,7 @@ export const putSource = command({
       await inSlices(rules, (rule, index) => {
         const held = engine.rules.get(rule);
         const source = held?.source ?? name;
+        if (source !== name) change.dependsOn(rulePart(rule));
         if (held?.kind === 'permission' && held.source === SOURCE.assets && engine.isInForce(held))
           return warn(stillAShare(rule));
         if (held?.kind === 'parent' && held.source === SOURCE.assets) {

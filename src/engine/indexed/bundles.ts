@@ -1,7 +1,7 @@
 import type { Graph } from '../../policy/conflicts';
 import { ANY } from '../../policy/rule';
 import { policyGraph } from '../memory/policy-graph';
-import type { Counters, View } from '../memory/rule-memory';
+import type { View } from '../memory/rule-memory';
 import { reach } from './reach';
 
 /** One action or bundle, followed through the bundles in both directions. */
@@ -20,19 +20,16 @@ const EXPANSIONS_KEPT = 1024;
 export class Bundles {
   private readonly graph: Graph;
   private readonly expansions = new Map<string, Expansion>();
-  private counters: Counters | undefined;
-  private edits = 0;
+  private version: number | undefined;
 
   constructor(private readonly view: View) {
     this.graph = policyGraph(view).bundles;
   }
 
   expand(action: string): Expansion {
-    const counters = this.view.memory.counters[this.view.side()];
-    if (counters !== this.counters || counters.bundleEdits !== this.edits) {
+    if (this.version !== this.view.bundleVersion) {
       this.expansions.clear();
-      this.counters = counters;
-      this.edits = counters.bundleEdits;
+      this.version = this.view.bundleVersion;
     }
     return this.expansions.get(action) ?? this.compute(action);
   }

@@ -7,7 +7,6 @@ import { BaseEngine } from '../base-engine';
 import { Evaluator, factsOf, givenGroups, NO_GROUPS } from '../conditions';
 import { coversObject, decideEach, DENIED, GRANTED, NO_RULE, READ, requestOf } from '../decision';
 import type { Decision, Lists, Match, Question } from '../engine';
-import type { Counters } from '../memory/rule-memory';
 import { rowOf } from '../rule-enforcer';
 import { Bundles } from './bundles';
 import { candidateGrants, CONTAINER_TYPES } from './containers';
@@ -34,7 +33,7 @@ class KnownLinks extends DefaultRoleManager {
 export class IndexedEngine extends BaseEngine {
   private readonly bundles = new Bundles(this.view);
   private readonly roles = { g: new KnownLinks('to'), g2: new KnownLinks('from') };
-  private latest: { principal: Principal; counters: Counters; edits: number } | undefined;
+  private latest: { principal: Principal; version: number } | undefined;
 
   readonly isStandard = true;
 
@@ -104,14 +103,14 @@ export class IndexedEngine extends BaseEngine {
     at: number,
     given = NO_GROUPS,
   ): Principal {
-    const counters = this.view.memory.counters[this.view.side()];
-    if (this.latest?.counters === counters && this.latest.edits === counters.edits) {
+    const { version } = this.view;
+    if (this.latest?.version === version) {
       const { principal } = this.latest;
       const isSame = principal.at === at && principal.user === user && principal.org === org;
       if (isSame && sameItems(principal.given, given)) return principal;
     }
     const principal = new Principal(this.view, this.bundles, this.hierarchy, user, org, at, given);
-    this.latest = { principal, counters, edits: counters.edits };
+    this.latest = { principal, version };
     return principal;
   }
 

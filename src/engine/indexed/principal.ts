@@ -72,7 +72,7 @@ export class Principal implements Asker {
 
   /** The entry's rule, if this view has it and it has not expired. */
   live<R extends Rule>(entry: Entry<R>): Sourced<R> | undefined {
-    return liveOn(this.view.side(), entry, this.at);
+    return liveOn(this.view, entry, this.at);
   }
 
   /** As `live`, but a share counts only while the user is a stored member of the org that it came through. */

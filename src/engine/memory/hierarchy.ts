@@ -45,7 +45,7 @@ export class Hierarchy {
     const id = parent.id === ANY ? undefined : parent.id;
     return rulesIn(
       this.index.byParent.leaves([org, parent.type, type, id]),
-      this.view.side,
+      this.view,
       (link) =>
         (id ?? link.parent_id) === link.parent_id &&
         (type ?? link.type) === link.type &&
@@ -62,7 +62,7 @@ export class Hierarchy {
   multipleLinks(org: string, type?: string): Generator<Sourced<Parent>> {
     return rulesIn(
       this.index.multiple.leaves([org, type]),
-      this.view.side,
+      this.view,
       (link) => link.org === org && (type ?? link.type) === link.type,
     );
   }
@@ -146,7 +146,7 @@ export class Hierarchy {
     this.index.byChild.visitUnder(org, type, id, (entry, isExact) => {
       const { rule } = entry;
       const fits = isExact || (rule.id === id && rule.type === type && rule.org === org);
-      const link = fits && ruleOn(this.view.side(), entry);
+      const link = fits && ruleOn(this.view, entry);
       if (link) visit(link);
     });
   }

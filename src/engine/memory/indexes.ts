@@ -81,9 +81,9 @@ export class Indexes {
   }
 }
 
-/** An entry that neither side has a rule in. */
+/** An entry that holds no rule yet. */
 export function blankEntry<R extends Rule>(rule: R): Entry<R> {
-  return { rule, left: undefined, right: undefined, leftEnd: undefined, rightEnd: undefined };
+  return { rule, stored: undefined, end: undefined, versions: undefined };
 }
 
 function isOf<Kind extends Rule['kind']>(

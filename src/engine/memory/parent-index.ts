@@ -1,6 +1,6 @@
 import { LIMITS } from '../../core/limits';
 import { objectKey, type ObjectRef } from '../../policy/object';
-import { parentIn, SEPARATOR, type Parent } from '../../policy/rule';
+import { type Parent, parentIn, SEPARATOR } from '../../policy/rule';
 import type { Entry } from './entry';
 import { Tree } from './tree';
 
@@ -15,7 +15,7 @@ const parentId = ({ rule }: Link): string => rule.parent_id;
 /** Heights stop growing here, which ends the counting if a draft holds a cycle. */
 const TOO_HIGH = LIMITS.parentLinks + 1;
 
-/** The parent rules that either side has. */
+/** The parent rules that are settled or in any layer. */
 export class ParentIndex {
   readonly byChild = new Tree([org, type, id, parentType, parentId]);
   /** The child's type comes early, so that a search for folders passes over the documents. */

@@ -11,17 +11,16 @@ function* namesOf<R extends Rule>(rules: Iterable<R>, name: (rule: R) => string)
 
 /** The links of a view's stored rules, expired ones included. */
 export function policyGraph(view: View): PolicyGraph {
-  const { side } = view;
   const { indexes } = view.memory;
   const memberships = (org: string): Graph => ({
     next(member) {
       const leaves = indexes.byMember.leaves([member, org]);
-      const rules = rulesIn(leaves, side, (rule) => rule.org === org && rule.subject === member);
+      const rules = rulesIn(leaves, view, (rule) => rule.org === org && rule.subject === member);
       return namesOf(rules, (rule) => rule.group);
     },
     *previous(group) {
       const [[anyMember] = [], nested = []] = [indexes.byGroup, indexes.nested].map((tree) =>
-        rulesIn(tree.leaves([org, group]), side, (r) => r.org === org && r.group === group),
+        rulesIn(tree.leaves([org, group]), view, (r) => r.org === org && r.group === group),
       );
       // Every user adds the same one link to a chain, so one is enough, however large the team.
       if (anyMember) yield anyMember.subject;
@@ -31,12 +30,12 @@ export function policyGraph(view: View): PolicyGraph {
 
   const bundles: Graph = {
     next(name) {
-      const rules = rulesIn(indexes.byBundle.leaves([name]), side, (rule) => rule.name === name);
+      const rules = rulesIn(indexes.byBundle.leaves([name]), view, (rule) => rule.name === name);
       return namesOf(rules, (rule) => rule.includes);
     },
     previous(name) {
       const leaves = indexes.byIncluded.leaves([name]);
-      const rules = rulesIn(leaves, side, (rule) => rule.includes === name);
+      const rules = rulesIn(leaves, view, (rule) => rule.includes === name);
       return namesOf(rules, (rule) => rule.name);
     },
   };
@@ -49,7 +48,7 @@ export function policyGraph(view: View): PolicyGraph {
   });
 
   const isDenied = (action: string): boolean =>
-    !rulesIn(indexes.denies.leaves([action]), side, (rule) => rule.action === action).next().done;
+    !rulesIn(indexes.denies.leaves([action]), view, (rule) => rule.action === action).next().done;
 
   return { memberships, bundles, parents, isDenied };
 }

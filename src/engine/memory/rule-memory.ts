@@ -1,20 +1,13 @@
 import { expiryOf, isNamedSource, type Rule, sameMetadata, type Sourced } from '../../policy/rule';
-import { type Entry, otherSide, ruleOn, setRuleOn, type Side } from './entry';
+import { type Entry, Layer, type LayerFilter, parsedEnd, ruleOn, type Version } from './entry';
 import { blankEntry, Indexes } from './indexes';
 import { NamePool } from './name-pool';
 import { Tree } from './tree';
 
-/** Kept for each side. Anything that is derived from a side is valid until its edit count changes. */
-export interface Counters {
-  rules: number;
-  edits: number;
-  bundleEdits: number;
-}
-
 const DAY = 'YYYY-MM-DD'.length;
 const MINUTE = 'YYYY-MM-DDTHH:MM'.length;
 
-/** The rules of both sides, and the only code that changes them. */
+/** The rules of every layer, and the only code that changes them. */
 export class RuleMemory {
   readonly indexes = new Indexes();
   /** Times in their stored form sort as text. Day and minute come first to keep branches narrow. */
@@ -28,57 +21,88 @@ export class RuleMemory {
   ]);
   /** Named sources only: nothing asks for all that the API or the asset routes wrote. */
   readonly bySource = new Map<string, Set<Entry>>();
-  readonly counters: Record<Side, Counters> = {
-    left: { rules: 0, edits: 0, bundleEdits: 0 },
-    right: { rules: 0, edits: 0, bundleEdits: 0 },
-  };
   private readonly pool = new NamePool(this.indexes.parents);
 
-  /** Adds a rule to a side, or replaces the one with its identity. */
-  put(side: Side, given: Sourced): Entry {
+  /** Adds a settled rule, or replaces the one with its identity. Returns whether it is new. */
+  load(given: Sourced): boolean {
     const rule = this.pool.copy(given);
-    let entry = this.indexes.find(rule);
-    if (!entry) {
-      entry = blankEntry(rule);
-      this.indexes.update(entry, 'add');
-    }
-    const old = ruleOn(side, entry);
-    if (!old || !sameMetadata(old, rule)) this.write(side, entry, rule);
-    return entry;
+    const entry = this.entryFor(rule);
+    const old = entry.stored;
+    entry.stored = rule;
+    entry.end = parsedEnd(rule);
+    this.remember(entry, rule);
+    this.forget(entry, old);
+    return old === undefined;
   }
 
-  remove(side: Side, rule: Rule): Entry | undefined {
+  /** Adds a rule to a layer, or replaces the one with its identity. `view` sees that layer. */
+  put(layer: Layer, view: LayerFilter, given: Sourced): void {
+    const rule = this.pool.copy(given);
+    const entry = this.entryFor(rule);
+    const old = ruleOn(view, entry);
+    if (old && sameMetadata(old, rule)) return;
+    if (!old) layer.growth++;
+    this.write(layer, entry, rule, given);
+  }
+
+  remove(layer: Layer, view: LayerFilter, rule: Rule): void {
     const entry = this.indexes.find(rule);
-    if (entry) this.write(side, entry, undefined);
+    if (!entry || !ruleOn(view, entry)) return;
+    layer.growth--;
+    this.write(layer, entry, undefined, rule);
+  }
+
+  /** Makes a layer's version of an entry the settled one. */
+  settle(layer: Layer, entry: Entry): void {
+    const old = entry.stored;
+    const version = this.takeVersion(layer, entry);
+    if (!version) return;
+    entry.stored = version.stored;
+    entry.end = version.end;
+    this.forget(entry, old);
+  }
+
+  discard(layer: Layer, entry: Entry): void {
+    this.forget(entry, this.takeVersion(layer, entry)?.stored);
+  }
+
+  private entryFor(rule: Sourced): Entry {
+    let entry = this.indexes.find(rule);
+    if (!entry) this.indexes.update((entry = blankEntry(rule)), 'add');
     return entry;
   }
 
-  /** Makes the other side of an entry the same as this one. */
-  mirror(side: Side, entry: Entry): void {
-    this.write(otherSide(side), entry, ruleOn(side, entry));
+  private write(layer: Layer, entry: Entry, stored: Sourced | undefined, given: Rule): void {
+    const replaced = this.takeVersion(layer, entry);
+    (entry.versions ??= []).push({ layer, stored, end: parsedEnd(stored) });
+    layer.entries.set(entry, given);
+    layer.edits++;
+    layer.hasBundles ||= entry.rule.kind === 'bundle';
+    if (stored) this.remember(entry, stored);
+    if (replaced) this.forget(entry, replaced.stored);
   }
 
-  private write(side: Side, entry: Entry, rule: Sourced | undefined): void {
-    const old = ruleOn(side, entry);
-    if (old === rule) return;
-    const other = ruleOn(otherSide(side), entry);
-    setRuleOn(side, entry, rule);
+  private takeVersion(layer: Layer, entry: Entry): Version | undefined {
+    const at = entry.versions?.findIndex((version) => version.layer === layer) ?? -1;
+    const [version] = at < 0 ? [] : (entry.versions?.splice(at, 1) ?? []);
+    if (entry.versions?.length === 0) entry.versions = undefined;
+    return version;
+  }
 
-    const counters = this.counters[side];
-    counters.rules += Number(rule !== undefined) - Number(old !== undefined);
-    counters.edits++;
-    if (entry.rule.kind === 'bundle') counters.bundleEdits++;
+  private remember(entry: Entry, rule: Sourced): void {
+    if (expiryOf(rule) !== undefined) this.byExpiry.add(rule);
+    if (isNamedSource(rule.source)) this.join(rule.source, entry);
+  }
 
-    if (old && old !== other) {
-      if (expiryOf(old) !== undefined) this.byExpiry.remove(old);
-      if (old.source !== other?.source && old.source !== rule?.source)
-        this.leave(old.source, entry);
-    }
-    if (rule && rule !== other) {
-      if (expiryOf(rule) !== undefined) this.byExpiry.add(rule);
-      if (isNamedSource(rule.source)) this.join(rule.source, entry);
-    }
-    if (!rule && !other) this.indexes.update(entry, 'remove');
+  /** Takes out of the indexes what an entry no longer holds, and the entry if that is all. */
+  private forget(entry: Entry, old: Sourced | undefined): void {
+    if (old && expiryOf(old) !== undefined) this.byExpiry.remove(old);
+    if (
+      old &&
+      ![entry, ...(entry.versions ?? [])].some(({ stored }) => stored?.source === old.source)
+    )
+      this.leave(old.source, entry);
+    if (!entry.stored && !entry.versions) this.indexes.update(entry, 'remove');
   }
 
   private join(source: string, entry: Entry): void {
@@ -96,8 +120,12 @@ export function fieldOf(rule: Rule, field: string): string | undefined {
   return (rule as unknown as Record<string, string | undefined>)[field];
 }
 
-/** One state of the policy. Which side holds it changes when a draft is published or closed. */
-export interface View {
+/** One state of the policy. */
+export interface View extends LayerFilter {
   readonly memory: RuleMemory;
-  readonly side: () => Side;
+  readonly size: number;
+  /** Whatever is derived from the view is valid until this changes. */
+  readonly version: number;
+  /** The same, for what is derived from its bundles alone. */
+  readonly bundleVersion: number;
 }

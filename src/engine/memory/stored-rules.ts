@@ -89,30 +89,29 @@ export class StoredRules implements Rules {
   constructor(private readonly view: View) {}
 
   get size(): number {
-    return this.view.memory.counters[this.view.side()].rules;
+    return this.view.size;
   }
 
   get version(): string {
-    const side = this.view.side();
-    return side + this.view.memory.counters[side].edits;
+    return String(this.view.version);
   }
 
   get<R extends Rule>(rule: R): Sourced<Extract<Rule, { kind: R['kind'] }>> | undefined;
   get(rule: Rule): Sourced | undefined {
     const entry = this.view.memory.indexes.find(rule);
-    return entry && ruleOn(this.view.side(), entry);
+    return entry && ruleOn(this.view, entry);
   }
 
   find<const F extends RuleFilter>(filter: F): Iterable<Found<F>> {
     const found = {
-      [Symbol.iterator]: () => rulesIn(this.leavesFor(filter), this.view.side, testOf(filter)),
+      [Symbol.iterator]: () => rulesIn(this.leavesFor(filter), this.view, testOf(filter)),
     };
     return found as Iterable<Found<F>>;
   }
 
   deniesOf(subject: string, org: string): Iterable<Sourced<Permission>> {
     const leaves = this.view.memory.indexes.deniesBySubject.leaves([org, subject]);
-    return rulesIn(leaves, this.view.side, (rule) => rule.org === org && rule.subject === subject);
+    return rulesIn(leaves, this.view, (rule) => rule.org === org && rule.subject === subject);
   }
 
   mayHaveConditions(org: string): boolean {
@@ -122,14 +121,14 @@ export class StoredRules implements Rules {
 
   conditionalOf(subject: string, org: string): Iterable<Sourced<Permission>> {
     const leaves = this.view.memory.indexes.conditional.leaves([org, subject]);
-    return rulesIn(leaves, this.view.side, (rule) => rule.org === org && rule.subject === subject);
+    return rulesIn(leaves, this.view, (rule) => rule.org === org && rule.subject === subject);
   }
 
   async list(filter: RuleFilter, after: Rule | undefined, limit: number): Promise<Sourced[]> {
     const page: Sourced[] = [];
     const wanted = testOf(filter);
     const leaves = this.sortedLeavesFor(filter, after, () => page.length >= limit);
-    await inSlices(leaves, (leaf) => page.push(...rulesIn([leaf], this.view.side, wanted)));
+    await inSlices(leaves, (leaf) => page.push(...rulesIn([leaf], this.view, wanted)));
     return page.slice(0, limit);
   }
 

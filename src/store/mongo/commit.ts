@@ -1,17 +1,17 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import {
+  type MongoClient,
   MongoError,
   MongoErrorLabel,
   MongoNetworkError,
   MongoServerSelectionError,
-  type MongoClient,
 } from 'mongodb';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '../../core/logger';
-import { recordOf, type ChangeRecord } from '../change-record';
 import type { StoreState } from '../format';
-import type { Commit } from '../store';
+import { type NetEffect, netEffectOf, type Recorded, recordsOf } from '../group';
+import type { Group } from '../store';
 import { AbandonedTransactions } from './abandoned';
-import { type Collections } from './collections';
+import type { Collections } from './collections';
 import { Deadline, inBackground } from './deadline';
 import { writeDocuments } from './documents';
 import { CODE, hasCode } from './failure';
@@ -37,11 +37,8 @@ export interface Writer {
   logger: Logger;
 }
 
-function timeFor({ change, put, purge, delete: deleted }: Commit): number {
-  const rows = [change.added, change.removed, put, purge, deleted].reduce(
-    (sum, list) => sum + list.length,
-    0,
-  );
+function timeFor({ added, removed, put, purge, delete: deleted }: NetEffect): number {
+  const rows = [added, removed, put, purge, deleted].reduce((sum, list) => sum + list.length, 0);
   const megabytes = put.reduce((sum, { body }) => sum + body.length, 0) / 1e6;
   return SMALL_COMMIT_MS + rows * MS_PER_ROW + megabytes * MS_PER_MEGABYTE;
 }
@@ -67,13 +64,11 @@ function isWorthRetrying(error: unknown): boolean {
  * even if an attempt's outcome is unknown, since only one transaction can advance the head from a
  * given revision.
  */
-export async function commitChange(
-  writer: Writer,
-  commit: Commit,
-): Promise<'committed' | 'outdated'> {
-  const { revision, id } = commit.change;
-  const record = await recordOf(commit.change);
-  const allowance = timeFor(commit);
+export async function commitGroup(writer: Writer, group: Group): Promise<'committed' | 'outdated'> {
+  const { revision, id } = group[0].change;
+  const effect = netEffectOf(group);
+  const records = await recordsOf(group);
+  const allowance = timeFor(effect);
   const deadline = new Deadline(allowance);
   const queue = new Deadline(LONGEST_QUEUE_MS);
   const abandoned = new AbandonedTransactions(writer.client, writer.logger);
@@ -97,8 +92,8 @@ export async function commitChange(
         writeConcern: { w: 'majority' },
       });
       const transaction = { collections: writer.collections, session, deadline };
-      if (await takeHead(transaction, writer.opened, revision)) {
-        await write(transaction, writer.rules, commit, record, makeRoom);
+      if (await takeHead(transaction, writer.opened, revision - 1, group.length)) {
+        await write(transaction, writer.rules, effect, records, makeRoom);
         deadline.check();
         mayHaveCommitted = true;
         await deadline.race(session.commitTransaction());
@@ -134,11 +129,12 @@ export async function commitChange(
 async function takeHead(
   { collections, session, deadline }: Transaction,
   opened: StoreState,
-  revision: number,
+  from: number,
+  changes: number,
 ): Promise<boolean> {
-  const expected = headRowIn({ ...opened, revision: revision - 1 });
+  const expected = headRowIn({ ...opened, revision: from });
   const { matchedCount } = await deadline.race(
-    collections.head.updateOne(expected, { $set: { revision } }, { session }),
+    collections.head.updateOne(expected, { $set: { revision: from + changes } }, { session }),
   );
   return matchedCount === 1;
 }
@@ -146,12 +142,12 @@ async function takeHead(
 async function write(
   transaction: Transaction,
   rules: RuleCollection,
-  commit: Commit,
-  record: ChangeRecord,
+  effect: NetEffect,
+  records: readonly Recorded[],
   makeRoom: boolean,
 ): Promise<void> {
-  await rules.remove(transaction, commit.change.removed);
-  await rules.add(transaction, commit.change.added, makeRoom);
-  await writeDocuments(transaction, commit);
-  await writeRecords(transaction, [{ change: commit.change, record }]);
+  await rules.remove(transaction, effect.removed);
+  await rules.add(transaction, effect.added, makeRoom);
+  await writeDocuments(transaction, effect);
+  await writeRecords(transaction, records);
 }

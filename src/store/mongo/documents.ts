@@ -9,7 +9,7 @@ import type {
   StoredDocument,
 } from '../document';
 import { gatherDocuments } from '../gather-documents';
-import type { Commit } from '../store';
+import type { NetEffect } from '../group';
 import type { Collections, DocumentRow, Within } from './collections';
 import { inTime } from './deadline';
 import { inSnapshot } from './in-snapshot';
@@ -78,7 +78,7 @@ function byPlace(
   return [...places.values()];
 }
 
-export async function writeDocuments(transaction: Transaction, commit: Commit): Promise<void> {
+export async function writeDocuments(transaction: Transaction, commit: NetEffect): Promise<void> {
   const {
     collections: { documents },
     session,
@@ -97,11 +97,7 @@ export async function writeDocuments(transaction: Transaction, commit: Commit): 
   for (const batch of batches([...commit.delete, ...commit.put])) {
     await deleteAll(byPlace(batch), 'by_id');
   }
-  const { revision } = commit.change;
-  await insertDocuments(
-    transaction,
-    commit.put.map((document) => ({ ...document, revision })),
-  );
+  await insertDocuments(transaction, commit.put);
 }
 
 export async function insertDocuments(

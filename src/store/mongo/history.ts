@@ -1,6 +1,7 @@
 import { batches } from '../batches';
-import type { Change, RevisionQuery } from '../change';
-import type { ChangeRecord, History } from '../change-record';
+import type { RevisionQuery } from '../change';
+import type { History } from '../change-record';
+import type { Recorded } from '../group';
 import type { Collections, Within } from './collections';
 import { readAll, stream } from './stream';
 import type { Transaction } from './transaction';
@@ -10,7 +11,7 @@ const LARGE_PARTS = 4;
 
 export async function writeRecords(
   { collections, session, deadline }: Transaction,
-  recorded: readonly { change: Change; record: ChangeRecord }[],
+  recorded: readonly Recorded[],
 ): Promise<void> {
   const rows = recorded.map(({ change: { id, actor }, record }) => {
     const { revision, ...heading } = record.heading;

@@ -3,8 +3,8 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Problem } from '../../core/errors';
 import type { Migratable, Move } from '../database';
-import { unfinishedWork, type StoreState } from '../format';
-import { collectionsOf, HEAD, type Collections } from './collections';
+import { type StoreState, unfinishedWork } from '../format';
+import { type Collections, collectionsOf, HEAD } from './collections';
 import { Deadline, inBackground, inTime } from './deadline';
 import { MIGRATIONS, type Step } from './migrations';
 import { ruleOfRow } from './rule-encoding';
@@ -20,6 +20,9 @@ const PAUSE_MS = 50;
 const NEW_IN_FORMAT_2 = { $or: [{ ptype: 'g3' }, { when: { $nin: [null, ''] } }] };
 
 /** One migration at a time, or a step down could drop what a step up has just made. */
+/** The id of the lease's row is part of the stored format. */
+const LEASE_NAME = 'turn';
+
 async function withMigrationLease(
   rows: Collections['lease'],
   work: () => Promise<void>,
@@ -27,16 +30,19 @@ async function withMigrationLease(
   const lease = writeLeaseIn(rows, (call) => call());
   const holder = randomUUID();
   const deadline = new Deadline(STEP_MS + LEASE_MS);
-  while (!(await lease.claim(holder, LEASE_MS))) {
+  while (!(await lease.claim(LEASE_NAME, holder, LEASE_MS))) {
     deadline.check();
     await sleep(PAUSE_MS);
   }
-  const renewal = setInterval(() => inBackground(lease.claim(holder, LEASE_MS)), RENEW_MS);
+  const renewal = setInterval(
+    () => inBackground(lease.claim(LEASE_NAME, holder, LEASE_MS)),
+    RENEW_MS,
+  );
   try {
     await inTime(work(), STEP_MS);
   } finally {
     clearInterval(renewal);
-    await lease.release(holder).catch(() => undefined);
+    await lease.release(LEASE_NAME, holder).catch(() => undefined);
   }
 }
 

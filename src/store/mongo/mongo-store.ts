@@ -6,9 +6,9 @@ import type { DocumentQuery, DocumentRange, StoredDocument } from '../document';
 import { headOf, type StoreState } from '../format';
 import { mapErrors } from '../map-errors';
 import { normalizeQuery, requireStorable } from '../storable';
-import type { Commit, Journal, Snapshot, Store, WriteLease } from '../store';
-import { collectionsOf, type Collections, type Within } from './collections';
-import { commitChange, type Writer } from './commit';
+import type { Group, Journal, Snapshot, Store, WriteLease } from '../store';
+import { type Collections, collectionsOf, type Within } from './collections';
+import { commitGroup, type Writer } from './commit';
 import { inTime } from './deadline';
 import { appendDocuments, DocumentCollection, pruneDocuments } from './documents';
 import { failure } from './failure';
@@ -70,10 +70,10 @@ export class MongoStore implements Store {
     return this.guarded(() => inTime(this.readHead({})));
   }
 
-  commit(commit: Commit): Promise<'committed' | 'outdated'> {
+  commit(...group: Group): Promise<'committed' | 'outdated'> {
     return this.guarded(() => {
-      commit.put.forEach(requireStorable);
-      return commitChange(this.writer, commit);
+      for (const { put } of group) put.forEach(requireStorable);
+      return commitGroup(this.writer, group);
     });
   }
 

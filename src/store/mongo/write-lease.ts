@@ -2,8 +2,6 @@ import type { WriteLease } from '../store';
 import type { Collections } from './collections';
 import { inTime } from './deadline';
 
-/** The row that holds the write lease. Its id, `turn`, is part of the stored format. */
-const LEASE_ID = { _id: 'turn' } as const;
 /** Uses MongoDB's clock. The empty row that an upsert starts from has no `until`, so it is free. */
 const IS_TAKEN = { $gt: ['$until', '$$NOW'] };
 
@@ -13,21 +11,22 @@ export function writeLeaseIn(
 ): WriteLease {
   const ask = <T>(call: () => Promise<T>): Promise<T> => guarded(() => inTime(call()));
   return {
-    isTaken: async () => (await ask(() => rows.findOne({ ...LEASE_ID, $expr: IS_TAKEN }))) !== null,
-
-    async claim(holder, milliseconds) {
+    async taken() {
+      return (await ask(() => rows.find({ $expr: IS_TAKEN }).toArray())).map(({ _id }) => _id);
+    },
+    async claim(name, holder, milliseconds) {
       const claimant = { $literal: holder };
       const isHeldByOther = { $and: [IS_TAKEN, { $ne: ['$holder', claimant] }] };
-      const claimed = { ...LEASE_ID, holder: claimant, until: { $add: ['$$NOW', milliseconds] } };
+      const claimed = { _id: '$_id', holder: claimant, until: { $add: ['$$NOW', milliseconds] } };
       const update = [{ $replaceWith: { $cond: [isHeldByOther, '$$ROOT', claimed] } }];
       const row = await ask(() =>
-        rows.findOneAndUpdate(LEASE_ID, update, { upsert: true, returnDocument: 'after' }),
+        rows.findOneAndUpdate({ _id: name }, update, { upsert: true, returnDocument: 'after' }),
       );
       return row?.holder === holder;
     },
 
-    async release(holder) {
-      await ask(() => rows.deleteOne({ ...LEASE_ID, holder }));
+    async release(name, holder) {
+      await ask(() => rows.deleteOne({ _id: name, holder }));
     },
   };
 }

@@ -1,8 +1,8 @@
 import { batches } from '../batches';
 import type { Document, DocumentQuery, DocumentRange, StoredDocument } from '../document';
 import { gatherDocuments } from '../gather-documents';
-import type { Commit } from '../store';
-import { textOf, type Connection, type Parameter } from './connection';
+import type { NetEffect } from '../group';
+import { type Connection, type Parameter, textOf } from './connection';
 import { rowsByKey, type Sized } from './rows-by-key';
 
 // --- Building queries ---
@@ -86,7 +86,7 @@ function documentOf({ rank, revision, body, fields }: Row): StoredDocument {
   return { kind, org, id, body: textOf(body), labels, rank, text, revision };
 }
 
-export async function writeDocuments(connection: Connection, commit: Commit): Promise<void> {
+export async function writeDocuments(connection: Connection, commit: NetEffect): Promise<void> {
   for (const { kind, org, label } of commit.purge) {
     await connection.query(
       'DELETE FROM documents WHERE key IN (SELECT key FROM labels WHERE kind = ? AND org = ? AND label = ?)',
@@ -100,11 +100,7 @@ export async function writeDocuments(connection: Connection, commit: Commit): Pr
       [JSON.stringify(batch.map(({ kind, org, id }) => [kind, org, id]))],
     );
   }
-  const { revision } = commit.change;
-  await insertDocuments(
-    connection,
-    commit.put.map((document) => ({ ...document, revision })),
-  );
+  await insertDocuments(connection, commit.put);
 }
 
 export async function insertDocuments(

@@ -1,6 +1,9 @@
-import type { Actor, RevisionQuery } from '../change';
-import type { ChangeRecord, History } from '../change-record';
-import { textOf, type Connection } from './connection';
+import { batches } from '../batches';
+import type { RevisionQuery } from '../change';
+import type { History } from '../change-record';
+import type { Recorded } from '../group';
+import type { Parameter } from './connection';
+import { type Connection, textOf } from './connection';
 import { rowsByKey, type Sized } from './rows-by-key';
 
 interface PartRow {
@@ -9,24 +12,42 @@ interface PartRow {
   entries: ArrayBuffer;
 }
 
-export async function writeRecord(
+/** Inserts many rows with one statement for each batch. */
+async function insertRows(
   connection: Connection,
-  { heading, parts }: ChangeRecord,
-  actor: Actor,
+  into: string,
+  rows: readonly (readonly Parameter[])[],
 ): Promise<void> {
-  const { revision } = heading;
-  await connection.query(
-    'INSERT INTO changes (revision, actor_key, actor_user, parts, size, summary) VALUES (?, ?, ?, ?, ?, ?)',
-    [revision, actor.key ?? null, actor.user ?? null, heading.parts, heading.size, heading.summary],
-  );
-  for (const { part, entries, orgs } of parts) {
-    await connection.query('INSERT INTO change_parts VALUES (?, ?, ?)', [revision, part, entries]);
-    if (orgs.length === 0) continue;
-    await connection.query('INSERT OR IGNORE INTO change_orgs SELECT value, ? FROM json_each(?)', [
-      revision,
-      JSON.stringify(orgs),
-    ]);
+  const sizeOf = (row: readonly Parameter[]): number => String(row.at(-1)).length;
+  for (const batch of batches(rows, sizeOf)) {
+    const cells = (batch[0] ?? []).map((_, index) => `value ->> ${index}`).join(', ');
+    await connection.query(`${into} SELECT ${cells} FROM json_each(?)`, [JSON.stringify(batch)]);
   }
+}
+
+export async function writeRecords(
+  connection: Connection,
+  recorded: readonly Recorded[],
+): Promise<void> {
+  await insertRows(
+    connection,
+    'INSERT INTO changes (revision, actor_key, actor_user, parts, size, summary)',
+    recorded.map(({ change: { revision, actor }, record: { heading } }) => {
+      const { parts, size, summary } = heading;
+      return [revision, actor.key ?? null, actor.user ?? null, parts, size, summary];
+    }),
+  );
+  const parts = recorded.flatMap(({ record }) => record.parts);
+  await insertRows(
+    connection,
+    'INSERT INTO change_parts',
+    parts.map(({ revision, part, entries }) => [revision, part, entries]),
+  );
+  await insertRows(
+    connection,
+    'INSERT OR IGNORE INTO change_orgs',
+    parts.flatMap(({ revision, orgs }) => orgs.map((org) => [org, revision])),
+  );
 }
 
 export function historyOn(connection: Connection): History {

@@ -76,7 +76,9 @@ export const MIGRATIONS: readonly Migration<string>[] = [
         PRIMARY KEY (ptype, v0, v1, v2, v3, v4, v5, [when])
       ) STRICT, WITHOUT ROWID;
       INSERT INTO rules SELECT *, NULL, '' FROM old_rules;
-      DROP TABLE old_rules;`,
+      DROP TABLE old_rules;
+      DROP TABLE turn;
+      CREATE TABLE turn (name TEXT PRIMARY KEY, holder TEXT NOT NULL, until REAL NOT NULL) STRICT;`,
     // A condition is left only on the way to format 0. In case that is cut short, it joins the
     // effect, which makes a row that format 1 refuses to read.
     down: `
@@ -90,6 +92,10 @@ export const MIGRATIONS: readonly Migration<string>[] = [
       INSERT INTO rules SELECT ptype, v0, v1, v2, v3, v4,
         iif([when] = '', v5, v5 || ' when ' || [when]), source, expires_at FROM old_rules;
       DROP TABLE old_rules;
+      DROP TABLE turn;
+      CREATE TABLE turn (
+        one INTEGER PRIMARY KEY CHECK (one = 1), holder TEXT NOT NULL, until REAL NOT NULL
+      ) STRICT;
       UPDATE change_parts SET entries = (
         SELECT json_group_array(json(value) ORDER BY key) FROM json_each(entries)
         WHERE value ->> '$[1].kind' IS NOT 'parent' AND value ->> '$[1].when' IS NULL

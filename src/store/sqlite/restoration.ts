@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import { SOURCE } from '../../policy/rule';
-import { recordOf } from '../change-record';
-import { restoreConflict, type Batch, type Restoration } from '../database';
+import { type Batch, type Restoration, restoreConflict } from '../database';
+import { recordsOf } from '../group';
 import type { Connection } from './connection';
 import { insertDocuments } from './documents';
-import { writeRecord } from './history';
+import { writeRecords } from './history';
 import type { Pool } from './pool';
 import { writeRules } from './rules';
 import { stateOn } from './state';
@@ -15,9 +15,7 @@ const TABLES = ['rules', 'labels', 'documents', 'changes', 'change_parts', 'chan
 async function writeBatch(connection: Connection, batch: Batch): Promise<void> {
   if ('rules' in batch) return writeRules(connection, { added: batch.rules, removed: [] });
   if ('documents' in batch) return insertDocuments(connection, batch.documents);
-  for (const change of batch.changes) {
-    await writeRecord(connection, await recordOf(change), change.actor);
-  }
+  await writeRecords(connection, await recordsOf(batch.changes.map((change) => ({ change }))));
 }
 
 export function restorationOn(pool: Pool, description: string, identity: string): Restoration {

@@ -1,11 +1,12 @@
 import { statSync } from 'node:fs';
 import type { Change, RevisionQuery } from '../change';
-import { readChanges, recordOf, streamChanges } from '../change-record';
+import { readChanges, streamChanges } from '../change-record';
 import type { DocumentQuery, DocumentRange, StoredDocument } from '../document';
 import { headOf, StoreReplaced, type StoreState } from '../format';
+import { netEffectOf, recordsOf } from '../group';
 import { mapErrors } from '../map-errors';
 import { normalizeQuery, requireStorable } from '../storable';
-import type { Commit, Journal, Snapshot, Store, WriteLease } from '../store';
+import type { Group, Journal, Snapshot, Store, WriteLease } from '../store';
 import type { Connection } from './connection';
 import {
   appendDocuments,
@@ -16,7 +17,7 @@ import {
   writeDocuments,
 } from './documents';
 import { failure } from './failure';
-import { findRevisions, historyOn, writeRecord } from './history';
+import { findRevisions, historyOn, writeRecords } from './history';
 import { Pool } from './pool';
 import { streamRules, writeRules } from './rules';
 import { stateOfOpened } from './state';
@@ -71,19 +72,20 @@ export class SqliteStore implements Store {
     return this.using(this.readers, (connection) => this.headOn(connection));
   }
 
-  async commit(commit: Commit): Promise<'committed' | 'outdated'> {
-    const { change } = commit;
-    commit.put.forEach(requireStorable);
+  async commit(...group: Group): Promise<'committed' | 'outdated'> {
+    const head = group[0].change.revision - 1;
+    const effect = netEffectOf(group);
+    for (const { put } of group) put.forEach(requireStorable);
     return this.using(this.writer, async (connection) => {
-      const record = await recordOf(change);
+      const records = await recordsOf(group);
       const outcome = await connection.transaction('IMMEDIATE', async () => {
-        if ((await this.headOn(connection)) !== change.revision - 1) return 'outdated';
-        await writeRules(connection, change);
-        await writeDocuments(connection, commit);
-        await writeRecord(connection, record, change.actor);
+        if ((await this.headOn(connection)) !== head) return 'outdated';
+        await writeRules(connection, effect);
+        await writeDocuments(connection, effect);
+        await writeRecords(connection, records);
         return 'committed';
       });
-      if (outcome === 'committed') this.ownRevision = change.revision;
+      if (outcome === 'committed') this.ownRevision = head + group.length;
       return outcome;
     });
   }

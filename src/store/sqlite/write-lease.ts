@@ -7,29 +7,28 @@ type Lend = <T>(work: (connection: Connection) => Promise<T>) => Promise<T>;
 const NOW = "unixepoch('subsec') * 1000";
 
 /**
- * The write lease is the single row of the table `turn`, whose name is part of the stored format.
+ * Each write lease is a row of the table `turn`, whose name is part of the stored format.
  */
 export function writeLeaseOn(reading: Lend, writing: Lend): WriteLease {
   return {
-    async isTaken() {
-      const sql = `SELECT 1 FROM turn WHERE until > ${NOW}`;
-      return (await reading((connection) => connection.query(sql))).length > 0;
+    async taken() {
+      const sql = `SELECT name FROM turn WHERE until > ${NOW}`;
+      return (await reading((connection) => connection.gather<[string]>('name', sql, []))).flat();
     },
-
-    async claim(holder, milliseconds) {
-      const sql = `INSERT INTO turn VALUES (1, ?, ${NOW} + ?)
+    async claim(name, holder, milliseconds) {
+      const sql = `INSERT INTO turn VALUES (?, ?, ${NOW} + ?)
         ON CONFLICT DO UPDATE SET holder = excluded.holder, until = excluded.until
         WHERE holder = excluded.holder OR until <= ${NOW}`;
       return writing(async (connection) => {
-        await connection.query(sql, [holder, milliseconds]);
+        await connection.query(sql, [name, holder, milliseconds]);
         const [row] = await connection.query<{ claimed: number }>('SELECT changes() AS claimed');
         return row?.claimed === 1;
       });
     },
 
-    async release(holder) {
-      const sql = 'DELETE FROM turn WHERE holder = ?';
-      await writing((connection) => connection.query(sql, [holder]));
+    async release(name, holder) {
+      const sql = 'DELETE FROM turn WHERE name = ? AND holder = ?';
+      await writing((connection) => connection.query(sql, [name, holder]));
     },
   };
 }

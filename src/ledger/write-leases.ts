@@ -1,0 +1,81 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Problem } from '../core/errors';
+import type { Store } from '../store/store';
+import type { Scope } from './scope';
+import { overlaps } from './scope';
+/** If an instance dies while it holds a lease, the others wait this long. */
+const LEASE_MS = 3_000;
+const RENEW_MS = 1_000;
+const LONGEST_WAIT_MS = 90_000;
+const LONGEST_PAUSE_MS = 25;
+
+/** The lease for committing a group. Any other lease is named by a part of a scope. */
+export const TURN = 'turn';
+
+export interface Lease {
+  /** Someone else held it at first. */
+  wasTaken: boolean;
+  release(): Promise<void>;
+}
+
+export function tooBusy(): Problem {
+  return new Problem('overloaded', 'The store is too busy with other writers.');
+}
+
+/**
+ * The store's write leases. They are for fairness only: without them, one busy instance could win
+ * every race, and a change that is slow to prepare would lose every race against small ones.
+ */
+export class WriteLeases {
+  private isTurnTaken = false;
+  /** The scope that was leased when we last looked. */
+  private leased: Scope = new Set();
+  private nextLook: Promise<void> | undefined;
+
+  constructor(private readonly store: Store) {}
+
+  /** Returns whether anyone is taking a turn. */
+  async look(): Promise<boolean> {
+    const names = new Set(await this.store.writeLease.taken().catch(() => []));
+    this.isTurnTaken = names.delete(TURN);
+    this.leased = names;
+    return this.isTurnTaken;
+  }
+
+  /** Waits while a slow write has leased any of the scope. */
+  async giveWay(scope: Scope): Promise<void> {
+    const giveUpAt = performance.now() + LONGEST_WAIT_MS;
+    while (overlaps(scope, this.leased)) {
+      if (performance.now() > giveUpAt) throw tooBusy();
+      await (this.nextLook ??= sleep(LONGEST_PAUSE_MS).then(async () => {
+        await this.look();
+        this.nextLook = undefined;
+      }));
+    }
+  }
+
+  async acquire(name: string): Promise<Lease> {
+    const { writeLease } = this.store;
+    const holder = randomUUID();
+    const claim = (): Promise<boolean> => writeLease.claim(name, holder, LEASE_MS);
+    const start = performance.now();
+    let wasTaken = false;
+    while (!(await claim())) {
+      wasTaken = true;
+      const waited = performance.now() - start;
+      if (waited > LONGEST_WAIT_MS) throw tooBusy();
+      await sleep(Math.min(LONGEST_PAUSE_MS, 2 + waited / 50 + Math.random() * 4));
+    }
+    // Failures are harmless: losing a lease costs one more attempt, and an unreleased lease expires.
+    const ignore = (): void => undefined;
+    const renewal = setInterval(() => void claim().catch(ignore), RENEW_MS);
+    return {
+      wasTaken,
+      release() {
+        clearInterval(renewal);
+        return writeLease.release(name, holder).catch(ignore);
+      },
+    };
+  }
+}
