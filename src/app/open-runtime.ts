@@ -45,6 +45,7 @@ export interface RuntimeOptions extends AuthenticatorOptions, RateOptions {
   queryTimeLimitMs: number;
   eventRetentionMs: number;
   publicUrl?: string | undefined;
+  versionsKept?: number | undefined;
   webhook?: WebhookOptions | undefined;
   /** The path of the file to append decisions to. */
   decisionLog?: string | undefined;
@@ -99,6 +100,7 @@ export async function openRuntime(options: RuntimeOptions): Promise<OpenRuntime>
       decisionLog,
       longLists: new LongLists(),
       publicUrl: options.publicUrl,
+      versionsKept: options.versionsKept,
       security,
       allowlists: new Allowlists(ledger.cached),
       linkPasswords: new LinkPasswords(rateLimits.wrongPasswords),

@@ -5,6 +5,7 @@ import { userOf } from '../sharing/rights';
 import type { Asset } from './asset';
 import { documentOf, partOf } from './asset-document';
 import type { CommonFields, PatchFields } from './fields';
+import { dropOldVersions } from './history/drop-old-versions';
 import type { AssetKind } from './kinds/kind';
 import { requireVersion } from './open-asset';
 
@@ -51,6 +52,9 @@ export async function reviseAsset(
   await edit(next);
   if (JSON.stringify(next.content) === JSON.stringify(asset.content)) return asset;
   saveVersion(context, next);
+  const { versionsKept } = context.services;
+  if (versionsKept !== undefined)
+    await dropOldVersions(context.documents, context.change.documents, next, versionsKept);
   return next;
 }
 

@@ -30,6 +30,7 @@ export const RUNTIME_SETTINGS = [
   'writesPerMinute',
   'sharesPerMinute',
   'eventRetentionDays',
+  'versionsKept',
   'decisionLog',
   'alertWebhookUrl',
   'alertWebhookSecret',
@@ -92,6 +93,7 @@ export async function runtimeOptions(
     writesPerMinute,
     sharesPerMinute: settings.sharesPerMinute ?? (writesPerMinute === 0 ? 0 : SHARES_PER_MINUTE),
     eventRetentionMs: settings.eventRetentionDays * DAY_MS,
+    versionsKept: settings.versionsKept,
     decisionLog: settings.decisionLog,
     webhook:
       alertWebhookUrl === undefined

@@ -175,6 +175,11 @@ export const SETTINGS = {
     schema: numberFrom(1, 36_500),
     description: 'How long security events are kept.',
   },
+  versionsKept: {
+    value: 'number',
+    schema: numberFrom(1, 1_000_000).optional(),
+    description: 'How many versions of each asset are kept; by default, all.',
+  },
   decisionLog: {
     value: 'file',
     schema: text.optional(),

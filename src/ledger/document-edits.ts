@@ -11,6 +11,10 @@ export class DocumentEdits {
 
   constructor(private readonly cached: CachedDocuments) {}
 
+  get size(): number {
+    return this.edits.size;
+  }
+
   put(document: Document): void {
     this.edits.set(addressKey(document), document);
   }

@@ -26,6 +26,8 @@ export interface Services {
   longLists: LongLists;
   /** The service's external URL, from `--public-url`. */
   publicUrl: string | undefined;
+  /** How many versions of each asset to keep, if not all. */
+  versionsKept: number | undefined;
 }
 
 /** What every operation is given. */

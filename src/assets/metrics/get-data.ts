@@ -18,9 +18,25 @@ import { requireAsset } from '../open-asset';
 import { mayQuery } from './data-origin';
 import { storedTable } from './stored-rows';
 
+/** A save may delete old rows just after the metric was read. Then the newer version answers. */
+async function latestStoredTable(
+  context: ReadContext,
+  metric: Asset,
+  limit: number,
+): Promise<Table> {
+  try {
+    return await storedTable(context, metric, limit);
+  } catch (error) {
+    if (!isProblem(error, 'not_found')) throw error;
+    const newer = await requireAsset(context, metric);
+    if (newer.serial !== metric.serial || newer.version === metric.version) throw error;
+    return tableOf(context, newer, limit);
+  }
+}
+
 async function tableOf(context: ReadContext, metric: Asset, limit: number): Promise<Table> {
   const { sql, data_source: source } = metric.content;
-  if (sql === undefined || source === undefined) return storedTable(context, metric, limit);
+  if (sql === undefined || source === undefined) return latestStoredTable(context, metric, limit);
   return context.services.dataSources
     .run(metric.org, source, sql, limit)
     .catch((error: unknown) => {
