@@ -102,7 +102,7 @@ export async function accessChanges(
     );
   }
 
-  // A preview blocks all other writes, so an org's admin gets a smaller budget than the operator.
+  // A preview takes the instance's time and memory, so an org's admin gets a smaller budget than the operator.
   const limit =
     (caller.user ?? caller.org) === undefined
       ? LIMITS.decisionsPerComparison

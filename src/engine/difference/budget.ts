@@ -3,7 +3,7 @@ import { Problem } from '../../core/errors';
 /** Going over an entry whose answer is known costs about this much of a decision. */
 export const LOOK_UP = 0.1;
 
-/** Bounds the work on one change, since the instance's other writes wait for it. */
+/** Bounds the work on one change, since the org's other writes may be waiting for it. */
 export class Budget {
   private spent = 0;
 
