@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { request, type IncomingMessage } from 'node:http';
+import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { packagePath } from '../../src/core/package-path';
 import { LIMITS } from '../../src/core/limits';
@@ -7,7 +8,8 @@ import type { Rule } from '../../src/policy/rule';
 import { startServer, type Child } from './child';
 
 export const BENCH_KEY = 'benchmark-admin-key-0123456789-0123456789';
-export const COMMAND = packagePath('dist', 'cli', 'main.js');
+const MAIN = join('dist', 'cli', 'main.js');
+export const COMMAND = packagePath(MAIN);
 
 export interface Instance extends Child {
   /** Throws unless the answer is a success. */
@@ -29,10 +31,13 @@ export async function callServer<Answer>(
   return (answer && JSON.parse(answer)) as Answer;
 }
 
-/** A real `hasaccess serve` of the build, once it is listening. */
-export async function startInstance(flags: readonly string[]): Promise<Instance> {
+/** A real `hasaccess serve` of the build in a folder, once it is listening. */
+export async function startInstance(
+  flags: readonly string[],
+  folder = packagePath(),
+): Promise<Instance> {
   const server = await startServer(
-    [COMMAND, 'serve', '--port', '0', '--log-level', 'error', ...flags],
+    [join(folder, MAIN), 'serve', '--port', '0', '--log-level', 'error', ...flags],
     { HASACCESS_ADMIN_KEY: BENCH_KEY, HASACCESS_WRITES_PER_MINUTE: '0' },
   );
   return {

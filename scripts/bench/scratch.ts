@@ -35,8 +35,8 @@ export class Scratch {
     };
   }
 
-  async instance(flags: readonly string[]): Promise<Instance> {
-    const instance = await startInstance(flags);
+  async instance(flags: readonly string[], folder?: string): Promise<Instance> {
+    const instance = await startInstance(flags, folder);
     this.atEnd(() => instance.stop());
     return instance;
   }

@@ -10,9 +10,10 @@ const QUESTIONS = 5_000;
 export async function serving(
   scratch: Scratch,
   flags: readonly string[],
+  folder?: string,
 ): Promise<{ instance: Instance; checks: Traffic }> {
   const rules = generateRules(RULES);
-  const instance = await scratch.instance(flags);
+  const instance = await scratch.instance(flags, folder);
   await addRules(instance, rules);
   const questions = generateQuestions(rules, QUESTIONS);
   const key = await checkKey(instance);
