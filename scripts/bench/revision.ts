@@ -5,6 +5,11 @@ import { packagePath } from '../../src/core/package-path';
 import { compile } from './built';
 import type { Scratch } from './scratch';
 
+export interface Build {
+  name: string;
+  folder: string;
+}
+
 /** Builds a git revision against the dependencies that are installed now. Gives its folder. */
 export async function buildRevision(scratch: Scratch, revision: string): Promise<string> {
   const folder = await scratch.folder();

@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Instance } from '../instance';
-import { figure, timingOf, type Timing } from '../measure';
-import { sampleInTurn, type Sampler } from '../sample';
+import { timingOf, type Timing } from '../measure';
+import { sampleInTurn } from '../sample';
 import { serving } from '../serving';
-import { ratio, type Suite, type Target } from '../suite';
-import { FLAT_OUT, load, type Pace, type Traffic } from '../wrk';
+import { ratio, type Figure, type Suite, type Target } from '../suite';
+import { FLAT_OUT, load, type Traffic } from '../wrk';
 
 const WRITES_PER_SECOND = 100;
 /** With less of the rate than this, a good percentile says nothing about the whole of it. */
@@ -13,18 +13,14 @@ const SHARE_OF_RATE = 0.95;
 const WRITERS = 4;
 const SECONDS = 2;
 const ROUNDS = 5;
-const PACES: Record<string, Pace> = {
-  'about 2,000 checks a second': { connections: 10, restMs: 5 },
-  'checks flat out': FLAT_OUT,
-};
 
 /** Shares one more object with each write, at no more than the rate. Gives the µs a write. */
-async function write(instances: readonly Instance[], perSecond: number): Promise<number> {
+async function write(instance: Instance, perSecond: number): Promise<number> {
   const start = performance.now();
   const end = start + SECONDS * 1000;
   let begun = 0;
   const share = { kind: 'permission', subject: 'user:org-0-user-1', org: 'org-0', type: 'metric' };
-  const writer = async (instance: Instance): Promise<void> => {
+  const writer = async (): Promise<void> => {
     for (;;) {
       const [due, now] = [start + (begun * 1000) / perSecond, performance.now()];
       if (Math.max(due, now) >= end) return;
@@ -34,7 +30,7 @@ async function write(instances: readonly Instance[], perSecond: number): Promise
       await instance.call('POST /v1/rules', { add });
     }
   };
-  await Promise.all(instances.flatMap((one) => Array.from({ length: WRITERS }, () => writer(one))));
+  await Promise.all(Array.from({ length: WRITERS }, writer));
   return ((Math.max(end, performance.now()) - start) * 1000) / begun;
 }
 
@@ -42,17 +38,16 @@ async function whileWriting(
   name: string,
   instance: Instance,
   checks: Traffic,
-  pace: Pace,
 ): Promise<{ timings: Timing[]; targets: Target[] }> {
   const writes: number[] = [];
-  const p99 = async (): Promise<number> => (await load(checks, pace, SECONDS)).p99;
+  const p99 = async (): Promise<number> => (await load(checks, FLAT_OUT, SECONDS)).p99;
   const [idle, busy] = await sampleInTurn(
     [
       { name: `${name}: 99th percentile, idle`, sample: p99 },
       {
         name: `${name}: 99th percentile, during writes`,
         async sample() {
-          const [latency, each] = await Promise.all([p99(), write([instance], WRITES_PER_SECOND)]);
+          const [latency, each] = await Promise.all([p99(), write(instance, WRITES_PER_SECOND)]);
           writes.push(each);
           return latency;
         },
@@ -74,33 +69,30 @@ async function whileWriting(
 export const run: Suite = async (scratch) => {
   const timings: Timing[] = [];
   const targets: Target[] = [];
-  const rates: string[] = [];
-  const sustain = async (name: string, instances: readonly Instance[]): Promise<void> => {
-    const sample: Sampler['sample'] = () => write(instances, Infinity);
-    await sample();
-    const [timing] = await sampleInTurn([{ name: `${name}: a write, flat out`, sample }], 3);
-    timings.push(timing);
-    rates.push(`${name} ${figure(1e6 / timing.median)}`);
-  };
-
+  const figures: Figure[] = [];
   for (const [store, flags] of Object.entries(await scratch.stores())) {
     const { instance, checks } = await serving(scratch, flags);
-    await sustain(store, [instance]);
+    const sample = () => write(instance, Infinity);
+    await sample();
+    // The suite `writes` has MongoDB's rate.
+    if (store === 'SQLite') {
+      const [{ median }] = await sampleInTurn([{ name: store, sample }], 3);
+      figures.push({
+        measure: 'SQLite: writes with no checks',
+        value: 1e6 / median,
+        unit: ' a second',
+      });
+    }
     await load(checks, FLAT_OUT, 1);
-    for (const [name, pace] of Object.entries(PACES)) {
-      const found = await whileWriting(`${store}, ${name}`, instance, checks, pace);
-      timings.push(...found.timings);
-      targets.push(...found.targets);
-    }
-    if (store === 'MongoDB') {
-      const rivals = [await scratch.instance(flags), await scratch.instance(flags)];
-      await sustain('MongoDB, three instances', [instance, ...rivals]);
-    }
+    const found = await whileWriting(store, instance, checks);
+    timings.push(...found.timings);
+    targets.push(...found.targets);
     await instance.stop();
   }
   return {
-    setting: `checks at 100,000 rules, while ${WRITES_PER_SECOND} one-rule writes a second are offered to the same instance. The most writes a second, with no checks: ${rates.join('; ')}`,
+    setting: `checks flat out at 100,000 rules, while ${WRITES_PER_SECOND} one-rule writes a second are offered to the same instance`,
     timings,
+    figures,
     targets,
   };
 };

@@ -1,7 +1,10 @@
 import { packagePath } from '../../../src/core/package-path';
 import { buildRevision } from '../revision';
 import type { Measured, Suite } from '../suite';
+import { measureBesideChecks } from '../writes/beside-checks';
+import { measureDecision } from '../writes/decision';
 import { WRITERS, type Setup } from '../writes/deployment';
+import { measureStalls } from '../writes/stalls';
 import { measureLoneWriter, measureThroughput } from '../writes/throughput';
 import { ASSETS, SHARES } from '../writes/workloads';
 
@@ -23,6 +26,9 @@ const PARTS = new Map<string, Part>([
     (setup) => measureThroughput(setup, { ...SPREAD, name: 'assets', workload: ASSETS }, 5),
   ],
   ['lone', measureLoneWriter],
+  ['stalls', measureStalls],
+  ['beside-checks', measureBesideChecks],
+  ['decision', measureDecision],
 ]);
 
 function partNamed(name: string): Part {

@@ -1,15 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Instance } from '../instance';
+import type { Build } from '../revision';
 import type { Scratch } from '../scratch';
 import { Connection, isAccepted } from './connection';
 import type { Workload } from './workloads';
 
 export const WRITERS = 64;
-
-export interface Build {
-  name: string;
-  folder: string;
-}
 
 /** What each part of the suite is given. */
 export interface Setup {
