@@ -9,7 +9,7 @@ import type { Pending } from './pending';
 import { allCommitted, Outdated, PendingChanges, type Watch } from './pending';
 import { Replica } from './replica';
 import type { Scope } from './scope';
-import { addAll, orgPart, overlaps, scopeOfChange } from './scope';
+import { addAll, EVERYTHING, orgPart, overlaps, scopeOfChange } from './scope';
 import type { WriteHooks } from './write-hooks';
 /** What a write says of itself before it runs. */
 export interface WritePlan {
@@ -34,12 +34,12 @@ export interface AttemptOptions {
   hooks: WriteHooks;
 }
 
-/** A scope with the orgs that its own depend on, such as their partners. */
+/** A scope with what its orgs depend on, such as their partners. */
 export function withRelated({ hooks, replica }: AttemptOptions, scope: Scope): Set<string> {
   const all = new Set(scope);
   for (const part of scope) {
     const org = nameIn(part, 'org');
-    if (org !== undefined) addAll(all, hooks.relatedOrgs(replica.cached, org).map(orgPart));
+    if (org !== undefined) addAll(all, hooks.relatedParts(replica.cached, org));
   }
   return all;
 }
@@ -68,7 +68,7 @@ function touches({ commit }: Pending, { kind, org, ids }: DocumentQuery): boolea
  */
 export class Attempt implements DocumentReader {
   readonly draft: Draft;
-  /** No change that it builds on has this revision, and its own will be no lower if that is asked for. */
+  /** The revision that it would have had if it had been accepted as it began. */
   private readonly revision: number;
   private leastRevision = 0;
   /** What it has been found to read. */
@@ -102,8 +102,11 @@ export class Attempt implements DocumentReader {
     }
   }
 
-  get lostToAnotherInstance(): boolean {
-    return overlaps(this.reads(), this.watch.foreign);
+  /** What other instances have changed of its scope. */
+  lostToOthers(): string[] {
+    const { foreign } = this.watch;
+    const scope = [...withRelated(this.options, this.scope)];
+    return scope.filter((part) => overlaps(new Set([part]), foreign));
   }
 
   reserveRevision(): number {

@@ -23,12 +23,18 @@ export function documentPart({ kind, org, id }: Address): string {
   return org === '' ? `${kind}:${id}` : orgPart(org);
 }
 
+/** The documents of one kind in an org, for a write that reads nothing else of that org. */
+export function kindPart(kind: string, org: string): string {
+  return `${kind} of:${org}`;
+}
+
 export function rulePart(rule: Rule): string {
   return rule.kind === 'bundle' ? EVERYTHING : orgPart(rule.org);
 }
 
 export function scopeOfChange({ added, removed, documents }: Change): Set<string> {
   const scope = new Set(documents.map(documentPart));
+  for (const { kind, org } of documents) if (org !== '') scope.add(kindPart(kind, org));
   for (const rules of [added, removed]) {
     for (const rule of rules) {
       scope.add(rulePart(rule));

@@ -35,7 +35,7 @@ export class Transaction {
     this.documents = new DocumentEdits(options.replica.cached);
   }
 
-  /** Above the revision of every earlier change in its scope. The change will have this one or a later one. */
+  /** The change will have this revision or a later one. No two changes in one org are given the same. */
   get revision(): number {
     return this.options.attempt.reserveRevision();
   }

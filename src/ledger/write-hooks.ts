@@ -33,8 +33,8 @@ export interface WriteObserver<Result = unknown> {
 
 /** What the application adds to every write, in the order in which it runs. */
 export interface WriteHooks {
-  /** The other orgs whose rules or documents a write in an org may read. */
-  relatedOrgs(cached: CachedReader, org: string): readonly string[];
+  /** What a write in an org may read of other orgs, as parts of a scope. */
+  relatedParts(cached: CachedReader, org: string): readonly string[];
   /** Each may refuse rule edits, by throwing, before they are staged. */
   validate: readonly WriteHook[];
   /** Each may make the further edits that the staged ones call for. */

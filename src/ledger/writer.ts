@@ -1,7 +1,7 @@
 import type { Clock } from '../core/clock';
 import { isProblem } from '../core/errors';
 import { turnPacer } from '../core/slices';
-import { nameIn } from '../policy/subject';
+import { prefixOf } from '../policy/subject';
 import type { DocumentReader } from '../store/store';
 import { Admission } from './admission';
 import {
@@ -37,12 +37,14 @@ export interface WriterOptions extends AttemptOptions {
 interface Progress {
   plan: WritePlan;
   losses: number;
-  /** Held from an attempt that was too slow to beat another instance, until the write is over. */
-  lease?: Lease;
+  readonly arrivedAt: number;
+  /** By name. Held from an attempt that was too slow to beat another instance, until the write is over. */
+  readonly leases: Map<string, Lease>;
 }
 
 /** The locks of an attempt. They spare it from starting again. Only its own checks make it safe. */
-function locksFor({ plan: { scope }, losses }: Progress): Scope {
+function locksFor({ plan, losses }: Progress): Scope {
+  const scope = new Set([...plan.scope].filter(isLockable));
   const isWide = scope.has(EVERYTHING) || scope.size > FEW_PARTS;
   return isWide && losses < (scope.has(EVERYTHING) ? 2 : 1) ? NOTHING : scope;
 }
@@ -62,7 +64,7 @@ export class Writer {
   /** `work` is run again, its authorization included, whenever what it read changes before it is committed. */
   async write<T>(origin: Origin, work: Write<T>, plan: WritePlan): Promise<T> {
     const leave = this.admission.enter(plan.org ?? '');
-    const progress: Progress = { plan, losses: 0 };
+    const progress: Progress = { plan, losses: 0, arrivedAt: performance.now(), leases: new Map() };
     const result = this.attemptUntilSettled(origin, work, progress);
     this.underWay.add(result);
     try {
@@ -74,7 +76,7 @@ export class Writer {
     } finally {
       this.underWay.delete(result);
       leave();
-      void progress.lease?.release();
+      void releaseLeases(progress);
     }
   }
 
@@ -107,14 +109,14 @@ export class Writer {
   /** Waits until the write can run with a fair chance, and begins an attempt. */
   private async begin(progress: Progress): Promise<Attempt> {
     const { follower, committer, leases, pending } = this.options;
-    const { plan, losses, lease } = progress;
+    const { plan, losses, arrivedAt } = progress;
     const reads = withRelated(this.options, plan.scope);
-    if (!lease && !plan.isDryRun) await leases.giveWay(reads);
+    if (progress.leases.size === 0 && !plan.isDryRun) await leases.giveWay(reads);
     addAll(reads, plan.alsoReads ?? []);
 
     let endTurn: (() => void) | undefined;
     const takesTurn = committer.takesTurns && !plan.isDryRun;
-    const catchesUp = losses > 0 || plan.needsCommitted === true || !follower.isFresh;
+    const catchesUp = losses > 0 || plan.needsCommitted || !follower.isFresh;
     if (takesTurn) endTurn = await committer.nextTurn();
     else if (catchesUp) await follower.catchUp();
 
@@ -140,7 +142,7 @@ export class Writer {
       letGo();
       throw error;
     }
-    return new Attempt(this.options, plan, takesTurn || catchesUp, letGo);
+    return new Attempt(this.options, plan, follower.isCurrentAsOf(arrivedAt), letGo);
   }
 
   private async learnFrom(attempt: Attempt, progress: Progress): Promise<void> {
@@ -149,14 +151,27 @@ export class Writer {
     // A refusal that rested on a dropped change must not meet the same fate again and again.
     const needsCommitted = plan.needsCommitted || attempt.endedWithoutChange;
     progress.plan = { ...plan, scope, needsCommitted };
-    if (progress.lease || plan.isDryRun || !attempt.lostToAnotherInstance) return;
-    if (attempt.milliseconds < SLOW_MS && progress.losses < ATTEMPTS / 10) return;
-    const orgs = [...withRelated(this.options, scope)].filter(
-      (part) => part === EVERYTHING || nameIn(part, 'org') !== undefined,
-    );
-    const [only = EVERYTHING] = orgs.length === 1 ? orgs : [];
-    progress.lease = await this.options.leases.acquire(only);
+    const isSlow = attempt.milliseconds >= SLOW_MS || progress.losses >= ATTEMPTS / 10;
+    const lost = isSlow && !plan.isDryRun ? attempt.lostToOthers() : [];
+    const wanted = new Set([...progress.leases.keys(), ...lost.filter(isLockable)]);
+    if (wanted.size === progress.leases.size || progress.leases.has(EVERYTHING)) return;
+    // All are taken afresh and in order, so that no two writes can each wait for the other.
+    await releaseLeases(progress);
+    const names =
+      wanted.has(EVERYTHING) || wanted.size > FEW_PARTS ? [EVERYTHING] : [...wanted].sort();
+    for (const name of names) progress.leases.set(name, await this.options.leases.acquire(name));
   }
+}
+
+/** Other writes declare orgs and sources, and so wait for those. */
+function isLockable(part: string): boolean {
+  return part === EVERYTHING || ['org', 'source'].includes(prefixOf(part));
+}
+
+async function releaseLeases({ leases }: Progress): Promise<void> {
+  const held = [...leases.values()];
+  leases.clear();
+  await Promise.all(held.map((lease) => lease.release()));
 }
 
 /** The work's result or error, once it is sure that it rests on committed and current rules. */

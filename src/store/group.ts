@@ -12,9 +12,6 @@ export interface NetEffect extends Delta {
 }
 
 function netRules(commits: readonly Commit[]): Delta {
-  const [first, second] = commits;
-  // A large change is always alone, and is spared the work.
-  if (first && !second) return first.change;
   const removed = new Map<string, Sourced>();
   const added = new Map<string, Sourced>();
   for (const { change } of commits) {
@@ -29,6 +26,17 @@ function netRules(commits: readonly Commit[]): Delta {
 
 /** Lets a store write a group with as few statements as one change takes. */
 export function netEffectOf(commits: readonly Commit[]): NetEffect {
+  const [first, second] = commits;
+  // A large change is always alone, and is spared the work.
+  if (first && !second) {
+    const { added, removed, revision } = first.change;
+    return {
+      ...first,
+      added,
+      removed,
+      put: first.put.map((document) => ({ ...document, revision })),
+    };
+  }
   const deleted = new Map<string, Address>();
   const put = new Map<string, StoredDocument>();
   const remove = ({ kind, org, id }: Address): void => {

@@ -22,7 +22,7 @@ describe('the hooks of a write', () => {
     const [logger, clock] = [silentLogger, () => 0];
     const store = await openStore({ dataDir: newFolder() }, { logger });
     const hooks = {
-      relatedOrgs: () => [],
+      relatedParts: () => [],
       validate: [],
       cascade: [],
       observers: [],

@@ -4,7 +4,7 @@ import { inRanges, rangeError } from '../../core/ip-ranges';
 import { LIMITS } from '../../core/limits';
 import { listOf } from '../../core/list-of';
 import { hasRule } from '../../engine/engine';
-import { orgPart } from '../../ledger/scope';
+import { kindPart } from '../../ledger/scope';
 import type { Context } from '../../operation/context';
 import { command, instant } from '../../operation/operation';
 import { requireOrgRight } from '../../operation/org-right';
@@ -67,7 +67,7 @@ export const putSettings = command({
   }),
   output: SettingsView,
   etag: etagIn,
-  scope: ({ org, partners = [] }) => [org, ...partners].map(orgPart),
+
   async run(context, { org, ...given }) {
     const { caller, engine, cached, change } = context;
     requireOrgRight(context, org, 'manage_settings');
@@ -88,6 +88,7 @@ export const putSettings = command({
       );
     }
 
+    for (const other of partners) change.dependsOn(kindPart(SETTINGS.name, other));
     const isEmpty = ip_allowlist.length + partners.length === 0;
     change.documents.set(SETTINGS, org, org, isEmpty ? undefined : { ip_allowlist, partners });
     const ending = { before: engine, after: engine, cached, edits: change.rules };
