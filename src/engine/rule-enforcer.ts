@@ -1,11 +1,6 @@
-import {
-  type Assertion,
-  DefaultRoleManager,
-  Enforcer,
-  newModelFromString,
-  type RoleManager,
-} from 'casbin';
+import { type Assertion, Effect, Enforcer, newModelFromString } from 'casbin';
 import type { Permission } from '../policy/rule';
+import { compileMatcher, type Matcher, type RoleManagers } from './compile-matcher';
 import type { Request } from './decision';
 
 /** A permission as Casbin holds it. */
@@ -15,21 +10,20 @@ export function rowOf(rule: Permission): Row {
   return [rule.subject, rule.org, rule.type, rule.id, rule.action, rule.effect];
 }
 
-/** What Casbin's `g` and `g2` consult. */
-export interface RoleManagers {
-  g: RoleManager;
-  g2: RoleManager;
+function effectOf(row: Row): Effect {
+  return row.at(-1) === 'allow' ? Effect.Allow : Effect.Deny;
 }
 
-/** The private step in which Casbin finds the matcher that it has compiled. */
-interface Compiling {
-  getExpression(isAsync: boolean, matcher: string): unknown;
+/** The model's matcher and effect, ready to be used for every request. */
+interface Prepared {
+  matcher: Matcher;
+  effect: Assertion;
 }
 
 /** A Casbin enforcer that holds no policy: each request brings the rules to evaluate. */
 export class RuleEnforcer extends Enforcer {
-  /** The current request's role managers. Set only after `skipPerRequestSetup`. */
-  private roles: RoleManagers | undefined;
+  /** Set only by `skipPerRequestSetup`. */
+  private prepared: Prepared | undefined;
 
   /** False for a model with the request definition of format 1. */
   private definesWithin = false;
@@ -44,13 +38,10 @@ export class RuleEnforcer extends Enforcer {
   /** The verdict, and the row that decided it, if one did. No rows is a deny. */
   enforceOn(request: Request, rows: Row[], roles: RoleManagers): [allowed: boolean, row: Row] {
     if (rows.length === 0) return [false, []];
+    if (this.prepared) return this.enforcePrepared(this.prepared, request, rows, roles);
     this.definition('p', 'p').policy = rows;
-    if (this.roles) {
-      this.roles = roles;
-    } else {
-      this.definition('g', 'g').rm = roles.g;
-      this.definition('g', 'g2').rm = roles.g2;
-    }
+    this.definition('g', 'g').rm = roles.g;
+    this.definition('g', 'g2').rm = roles.g2;
     return this.enforceExSync(...(this.definesWithin ? request : request.slice(0, -1)));
   }
 
@@ -73,26 +64,35 @@ export class RuleEnforcer extends Enforcer {
   }
 
   /**
-   * Spares Casbin the setting up that it repeats for each request. It still evaluates the matcher
-   * and the effect itself. Only for the standard matcher, which calls nothing but `g` and `g2`.
+   * Compiles the model's matcher, so that a request costs none of the setting up that Casbin repeats
+   * for each request and each row. Only for the standard matcher.
    */
   skipPerRequestSetup(): void {
-    // For each request Casbin would copy all of its own functions, and wrap each role manager in a new memo.
-    const none = new DefaultRoleManager(0);
-    this.roles = { g: none, g2: none };
-    this.model.model.delete('g');
-    this.functions.clear();
-    this.functions.set('g', (member: string, group: string, org: string) =>
-      this.roles?.g.syncedHasLink?.(member, group, org),
-    );
-    this.functions.set('g2', (bundle: string, action: string) =>
-      this.roles?.g2.syncedHasLink?.(bundle, action),
-    );
+    const matcher = compileMatcher(this.definition('m', 'm').value, {
+      request: this.definition('r', 'r').tokens,
+      row: this.definition('p', 'p').tokens,
+    });
+    this.prepared = { matcher, effect: this.definition('e', 'e') };
+  }
 
-    // It would build and hash a key as long as the matcher, only to find the same compiled one.
-    const compiling = this as unknown as Compiling;
-    const matcher = compiling.getExpression(false, this.definition('m', 'm').value);
-    compiling.getExpression = () => matcher;
+  /** Casbin's loop over the rows. Its own effector still gives the verdict, by the model's effect. */
+  private enforcePrepared(
+    { matcher, effect }: Prepared,
+    request: Request,
+    rows: Row[],
+    roles: RoleManagers,
+  ): [allowed: boolean, row: Row] {
+    const effects = this.eft.newStream(effect.value);
+    let deciding: Row = [];
+    for (const row of rows) {
+      const isMatch = matcher(request, row, roles);
+      const [, decides, isDone] = effects.pushEffect(
+        isMatch ? effectOf(row) : Effect.Indeterminate,
+      );
+      if (decides) deciding = row;
+      if (isDone) break;
+    }
+    return [effects.current(), deciding];
   }
 
   definition(section: string, key: string): Assertion {

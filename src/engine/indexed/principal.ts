@@ -23,6 +23,9 @@ import { requireParentFits } from '../question';
 import type { Bundles } from './bundles';
 import { reach } from './reach';
 
+/** Looking through this many subjects is quicker than looking one up in a set. */
+const FEW_SUBJECTS = 8;
+
 /** Rules that match but for their conditions, which have not been evaluated. */
 export interface Candidates {
   denies: Sourced<Permission>[];
@@ -152,14 +155,18 @@ export class Principal implements Asker {
     const standings = this.standings(target);
     const { namedBy, namedByList } = this.bundles.expand(action);
     // A visitor's own subject is `anyone`, which is among the standings.
-    const subjects = [...groups, ...(this.user === undefined ? standings.slice(1) : standings)];
+    const subjects = [...groups];
+    for (const standing of standings) if (standing !== subjects[0]) subjects.push(standing);
+    const isHeld = (subject: string): boolean =>
+      subjects.length <= FEW_SUBJECTS
+        ? subjects.includes(subject)
+        : groups.has(subject) || standings.includes(subject);
     const choices = [[org, ANY], [type, ANY], ids, subjects, namedByList];
     this.indexes.byObject.visit(choices, (entry, matched) => {
       const { rule } = entry;
-      // Test the action first: there are few actions, so it is probably in the CPU's cache.
       const applies =
-        namedBy.has(rule.action) &&
-        (groups.has(rule.subject) || standings.includes(rule.subject)) &&
+        (matched >= 4 || isHeld(rule.subject)) &&
+        (matched >= 5 || namedBy.has(rule.action)) &&
         (matched >= 3 || ids.includes(rule.id)) &&
         (matched >= 2 || (covers(rule.type, type) && covers(rule.org, org)));
       const live = applies && this.inForce(entry);

@@ -180,7 +180,7 @@ export class Tree<Item extends object> {
       const child = node.get(key);
       if (child) {
         const grown = this.withItem(child, depth + 1, item);
-        if (grown !== child) node.set(key, grown);
+        if (grown !== child) node.replace(key, grown);
       } else {
         node.add(key, item);
       }
@@ -206,7 +206,7 @@ export class Tree<Item extends object> {
     const child = node.get(key);
     const rest = child && this.withoutItem(child, depth + 1, item);
     if (!rest) node.remove(key);
-    else if (rest !== child) node.set(key, rest);
+    else if (rest !== child) node.replace(key, rest);
     return node.size === 0 ? undefined : node;
   }
 
@@ -308,22 +308,27 @@ const FEW_KEYS = 64;
 /** A map that can also give its keys in order. It pays for that only once it has been asked. */
 class Branch<Child> extends Map<string, Child> {
   private order: { keys: SortedKeys; unsorted: Iterator<string> } | undefined;
-  private hasAny = false;
+  /** The child under `*`, which every decision looks up at every level. */
+  private any: Child | undefined;
 
-  /** As `get`, with a short cut for `*`: every decision looks it up, and it is seldom there. */
+  /** As `get`, with a short cut for `*`. */
   child(key: string): Child | undefined {
-    return key === ANY && !this.hasAny ? undefined : this.get(key);
+    return key === ANY ? this.any : this.get(key);
   }
 
   add(key: string, child: Child): void {
-    this.set(key, child);
-    if (key === ANY) this.hasAny = true;
+    this.replace(key, child);
     this.order?.keys.add(key);
+  }
+
+  replace(key: string, child: Child): void {
+    this.set(key, child);
+    if (key === ANY) this.any = child;
   }
 
   remove(key: string): void {
     this.delete(key);
-    if (key === ANY) this.hasAny = false;
+    if (key === ANY) this.any = undefined;
     this.order?.keys.delete(key);
   }
 
