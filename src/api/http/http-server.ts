@@ -11,13 +11,12 @@ import { declineUpgrade } from './decline-upgrade';
 import { createExpressApp } from './express-app';
 import { Responder } from './responder';
 import { routeFor } from './route';
-import { serveRoute } from './serve-route';
+import { servingTogether } from './serve-together';
 
 /** Longer than a load balancer's usual idle timeout, so that the balancer closes first. */
 const KEEP_ALIVE_MS = 65_000;
 const REQUEST_MS = 120_000;
 const DRAIN_MS = 15_000;
-const NO_PARAMETERS = {};
 
 export interface HttpOptions {
   host: string;
@@ -54,11 +53,12 @@ export async function startHttpServer(runtime: Runtime, options: HttpOptions): P
   const decisions = routes.filter(({ operation }) => operation.access === 'decision');
   const fastRoutes = new Map(decisions.map((route) => [route.path, route]));
 
+  const serveDecision = servingTogether(parts);
   const timeouts = { keepAliveTimeout: KEEP_ALIVE_MS, requestTimeout: REQUEST_MS };
   const server = createServer(timeouts, (request, response) => {
     const route = fastRoutes.get(request.url ?? '');
     if (!route || route.method !== request.method) app(request, response);
-    else void serveRoute(parts, route, request, response, NO_PARAMETERS);
+    else serveDecision(route, request, response);
   });
 
   const url = await listen(server, options.host, options.port);

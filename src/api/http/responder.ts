@@ -74,7 +74,7 @@ export class Responder {
    * Sends together all the answers of one pass of the event loop. Sent one by one, each would wake its
    * client separately, and a busy server would answer a third fewer checks.
    */
-  private flush(): void {
+  flush(): void {
     for (const { response, body } of this.unsent.splice(0)) response.end(body);
   }
 }

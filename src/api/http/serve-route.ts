@@ -40,7 +40,8 @@ export async function serveRoute(
     const caller = 'signedIn' in signingIn ? signingIn : await signingIn;
     admit(runtime, operation, caller, caller.org ?? orgIn(parameters));
     if (operation.mode === 'write') refuseUnknownPreconditions(operation, request);
-    const read = readInput(route, request, parameters, await readBody(request, route.bodyBytes));
+    const body = readBody(request, route.bodyBytes);
+    const read = readInput(route, request, parameters, body instanceof Promise ? await body : body);
     const input = read instanceof Promise ? await read : read;
 
     const result = dispatch(runtime, operation, caller, input);
@@ -50,9 +51,9 @@ export async function serveRoute(
     const headers = etag ? ['ETag', etag] : [];
     if (textType) responder.send(response, status, output as string, ['Content-Type', textType]);
     else if (operation.mode !== 'memory' && holdsLongList(output)) {
-      const body = await jsonInSlices(output);
+      const json = await jsonInSlices(output);
       if (operation.mode === 'read') runtime.authenticator.confirm(caller);
-      responder.send(response, status, body, [...headers, 'Content-Type', JSON_TYPE]);
+      responder.send(response, status, json, [...headers, 'Content-Type', JSON_TYPE]);
     } else responder.json(response, status, output, headers);
   } catch (error) {
     responder.problem(response, error);
