@@ -47,6 +47,8 @@ async function demoCalls(): Promise<Call[]> {
  * holds the demo.
  */
 export async function fillDemo(runtime: OpenRuntime): Promise<boolean> {
+  // A pruned store is not new, and no longer says who filled it.
+  if ((await runtime.store.prunedThrough()) > NEW_STORE) return false;
   const calls = await demoCalls();
   const history = await runtime.store.changesAfter(NEW_STORE, calls.length);
   if (history.some(({ actor }) => actor.key !== ACTOR)) return history[0]?.actor.key === ACTOR;

@@ -20,9 +20,10 @@ import { openStore } from '../store/open-store';
 import type { Store, StoreLocation } from '../store/store';
 import { PROFILE, ROLE, SETTINGS } from '../tenancy/documents';
 import { endSharesOfLeavers } from '../tenancy/end-shares';
-import { listedPartners } from '../tenancy/partners';
+import { partnerParts } from '../tenancy/partners';
 import { upgradeShares } from '../tenancy/upgrade-shares';
 import { DataSources, type DataSourceUrls } from '../warehouse/data-sources';
+import { watchHeap } from './heap-warning';
 
 /** The other processes of a server that runs several. */
 export interface OtherWorkers {
@@ -45,6 +46,8 @@ export interface RuntimeOptions extends AuthenticatorOptions, RateOptions {
   queryTimeLimitMs: number;
   eventRetentionMs: number;
   publicUrl?: string | undefined;
+  /** How long changes are kept. Only a service or `pruneStore` acts on it. */
+  historyRetentionMs?: number | undefined;
   versionsKept?: number | undefined;
   webhook?: WebhookOptions | undefined;
   /** The path of the file to append decisions to. */
@@ -54,6 +57,7 @@ export interface RuntimeOptions extends AuthenticatorOptions, RateOptions {
 
 export interface OpenRuntime extends Runtime {
   store: Store;
+  historyRetentionMs: number | undefined;
   close(): Promise<void>;
 }
 
@@ -71,6 +75,8 @@ export async function openRuntime(options: RuntimeOptions): Promise<OpenRuntime>
   };
 
   try {
+    // First, because loading the rules is what fills the heap.
+    keep(watchHeap(logger));
     const policy = await createPolicy({ clock, logger, model });
     const decisionLog =
       options.decisionLog === undefined
@@ -82,7 +88,7 @@ export async function openRuntime(options: RuntimeOptions): Promise<OpenRuntime>
 
     const cachedKinds = [PROFILE, ROLE, SETTINGS, KEY];
     const hooks: WriteHooks = {
-      relatedOrgs: listedPartners,
+      relatedParts: partnerParts,
       validate: [requireRoutableNames],
       cascade: [endSharesOfLeavers],
       observers: [alertOnNewAdmins(security)],
@@ -91,7 +97,7 @@ export async function openRuntime(options: RuntimeOptions): Promise<OpenRuntime>
     const ledger = keep(
       await Ledger.open({ store, policy, clock, logger, maxStalenessMs, cachedKinds, hooks }),
     );
-    await upgradeShares(ledger);
+    await upgradeShares(ledger, logger);
     metrics.watch(ledger);
 
     const rateLimits = new RateLimits(options, clock);
@@ -109,7 +115,18 @@ export async function openRuntime(options: RuntimeOptions): Promise<OpenRuntime>
       ),
     };
     const authenticator = new Authenticator(options, ledger.cached, clock);
-    return { ledger, store, authenticator, rateLimits, clock, logger, services, close };
+    const { historyRetentionMs } = options;
+    return {
+      ledger,
+      store,
+      historyRetentionMs,
+      authenticator,
+      rateLimits,
+      clock,
+      logger,
+      services,
+      close,
+    };
   } catch (error) {
     await close();
     throw error;

@@ -1,5 +1,6 @@
 import { startHttpServer, type HttpOptions } from '../api/http/http-server';
 import { startSweeper } from '../ledger/sweeper';
+import { startPruning } from './background-pruning';
 import type { OpenRuntime } from './open-runtime';
 
 export interface Service {
@@ -13,11 +14,14 @@ export async function startService(runtime: OpenRuntime, options: HttpOptions): 
   try {
     const http = await startHttpServer(runtime, options);
     const stopSweeping = startSweeper(runtime.ledger, runtime.clock, runtime.logger);
+    const { historyRetentionMs: retentionMs } = runtime;
+    const stopPruning =
+      retentionMs === undefined ? undefined : startPruning({ ...runtime, retentionMs });
     return {
       url: http.url,
       async close() {
         stopSweeping();
-        await http.close();
+        await Promise.all([stopPruning?.(), http.close()]);
         await runtime.close();
       },
     };

@@ -10,6 +10,7 @@ import { keysCommand } from './commands/keys';
 import { lintCommand } from './commands/lint';
 import { migrateCommand } from './commands/migrate';
 import { planCommand } from './commands/plan';
+import { pruneCommand } from './commands/prune';
 import { restoreCommand } from './commands/restore';
 import { serveCommand } from './commands/serve';
 import { testCommand } from './commands/test';
@@ -31,6 +32,7 @@ const COMMANDS = [
   migrateCommand,
   backupCommand,
   restoreCommand,
+  pruneCommand,
 ];
 
 export function createProgram(terminal: Terminal): Command {

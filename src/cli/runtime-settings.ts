@@ -30,6 +30,7 @@ export const RUNTIME_SETTINGS = [
   'writesPerMinute',
   'sharesPerMinute',
   'eventRetentionDays',
+  'historyRetentionDays',
   'versionsKept',
   'decisionLog',
   'alertWebhookUrl',
@@ -93,6 +94,7 @@ export async function runtimeOptions(
     writesPerMinute,
     sharesPerMinute: settings.sharesPerMinute ?? (writesPerMinute === 0 ? 0 : SHARES_PER_MINUTE),
     eventRetentionMs: settings.eventRetentionDays * DAY_MS,
+    historyRetentionMs: settings.historyRetentionDays && settings.historyRetentionDays * DAY_MS,
     versionsKept: settings.versionsKept,
     decisionLog: settings.decisionLog,
     webhook:

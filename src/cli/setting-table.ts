@@ -175,6 +175,11 @@ export const SETTINGS = {
     schema: numberFrom(1, 36_500),
     description: 'How long security events are kept.',
   },
+  historyRetentionDays: {
+    value: 'days',
+    schema: numberFrom(1, 36_500).optional(),
+    description: 'How long changes are kept in the history; by default, for ever.',
+  },
   versionsKept: {
     value: 'number',
     schema: numberFrom(1, 1_000_000).optional(),

@@ -8,6 +8,7 @@ export const ERRORS = {
   not_found: [404, 'Not found'],
   method_not_allowed: [405, 'Method not allowed'],
   conflict: [409, 'Conflict'],
+  history_pruned: [410, 'That part of the history has been pruned'],
   precondition_failed: [412, 'Precondition failed'],
   too_large: [413, 'Past a limit'],
   query_failed: [422, "The metric's statement failed"],

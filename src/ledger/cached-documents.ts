@@ -28,6 +28,8 @@ export interface CacheUpdate {
 
 /** The documents of one kind in one org. */
 interface Table {
+  kind: string;
+  org: string;
   byId: Map<string, unknown>;
   idByLookupKey: Map<string, string>;
 }
@@ -44,6 +46,12 @@ export class CachedDocuments implements CachedReader {
 
   all<Value>(kind: CachedKind<Value>, org: string): ReadonlyMap<string, Value> {
     return (this.tables.get(tableKey(kind, org))?.byId ?? new Map()) as ReadonlyMap<string, Value>;
+  }
+
+  *addresses(): Generator<Address> {
+    for (const { kind, org, byId } of this.tables.values()) {
+      for (const id of byId.keys()) yield { kind, org, id };
+    }
   }
 
   idByLookupKey(kind: CachedKind, org: string, key: string): string | undefined {
@@ -68,6 +76,8 @@ export class CachedDocuments implements CachedReader {
   apply(updates: readonly CacheUpdate[]): void {
     for (const { kind, org, id, value } of updates) {
       const { byId, idByLookupKey } = getOrInsert(this.tables, tableKey(kind, org), (): Table => ({
+        kind: kind.name,
+        org,
         byId: new Map(),
         idByLookupKey: new Map(),
       }));

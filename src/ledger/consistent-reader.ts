@@ -3,7 +3,7 @@ import type { DocumentQuery, DocumentRange, StoredDocument } from '../store/docu
 import { addressKey } from '../store/document';
 import type { DocumentReader } from '../store/store';
 
-import type { Replica } from './replica';
+import { RELOAD, type Replica } from './replica';
 
 /**
  * The documents that one operation reads. Rules come from memory and documents from the store, so
@@ -12,6 +12,8 @@ import type { Replica } from './replica';
 export class ConsistentReader implements DocumentReader {
   private readonly read = new Set<string>();
   private readonly deleted: string[] = [];
+  /** A reload does not say which documents were deleted, so any may have been. */
+  private hasReloaded = false;
 
   constructor(
     private readonly store: DocumentReader,
@@ -32,6 +34,7 @@ export class ConsistentReader implements DocumentReader {
   }
 
   notice(change: Change): void {
+    if (change.operation === RELOAD) this.hasReloaded = true;
     for (const document of change.documents) {
       if (document.deleted) this.deleted.push(addressKey(document));
     }
@@ -39,7 +42,7 @@ export class ConsistentReader implements DocumentReader {
 
   /** Whether a document that was read has since been deleted. The rules on its id may now be for a new one. */
   get isStale(): boolean {
-    return this.deleted.some((key) => this.read.has(key));
+    return this.hasReloaded || this.deleted.some((key) => this.read.has(key));
   }
 
   private async take(documents: StoredDocument[]): Promise<StoredDocument[]> {

@@ -1,8 +1,10 @@
-import { Problem } from '../core/errors';
+import type { Clock } from '../core/clock';
+import { isProblem, Problem } from '../core/errors';
 import type { Logger } from '../core/logger';
 import { StoreReplaced } from '../store/format';
 import type { Store } from '../store/store';
 import { Queue } from './queue';
+import { reload } from './reload';
 import type { Replica } from './replica';
 
 const CHANGES_PER_READ = 200;
@@ -12,6 +14,7 @@ export interface FollowerOptions {
   store: Store;
   replica: Replica;
 
+  clock: Clock;
   logger: Logger;
   maxStalenessMs: number;
 }
@@ -33,6 +36,11 @@ export class Follower {
 
   get millisecondsUnconfirmed(): number {
     return performance.now() - this.confirmedAt;
+  }
+
+  /** Whether memory holds every change that was committed by a moment on the monotonic clock. */
+  isCurrentAsOf(moment: number): boolean {
+    return !this.diverged && this.confirmedAt > moment;
   }
 
   get isFresh(): boolean {
@@ -101,7 +109,13 @@ export class Follower {
     if (replica.revision < head) await this.exclusively(() => Promise.resolve());
     while (replica.revision < head) {
       const from = replica.revision;
-      const changes = await store.changesAfter(from, CHANGES_PER_READ);
+      const changes = await store.changesAfter(from, CHANGES_PER_READ).catch((error: unknown) => {
+        if (!isProblem(error, 'history_pruned')) throw error;
+      });
+      if (!changes) {
+        await this.reload();
+        continue;
+      }
       if (changes[0]?.revision !== from + 1) {
         throw new Problem('stale', `Change ${from + 1} is missing from the store.`);
       }
@@ -118,6 +132,17 @@ export class Follower {
       });
     }
     this.confirmedAt = Math.max(this.confirmedAt, askedAt);
+  }
+
+  private async reload(): Promise<void> {
+    const { store, replica, clock, logger } = this.options;
+    logger.warn({ revision: replica.revision }, 'the next change has been pruned, so reloading');
+    await this.exclusively(() =>
+      store.snapshot((snapshot) => reload(replica, snapshot, clock())),
+    ).catch((cause: unknown) => {
+      // The cause may name another org's objects, so only the log gets it.
+      throw new Problem('stale', 'This instance cannot reload the store.', { cause });
+    });
   }
 
   private async follow(): Promise<void> {

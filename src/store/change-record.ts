@@ -1,5 +1,5 @@
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
-import { Problem } from '../core/errors';
+import { isProblem, Problem } from '../core/errors';
 import { batches } from './batches';
 import type { Change } from './change';
 
@@ -38,10 +38,13 @@ export interface ChangeRecord {
   parts: (Part & { orgs: string[] })[];
 }
 
-/** The two queries that a store implements so that its history can be read. Both sort ascending. */
+/** The queries that a store implements so that its history can be read. Lists sort ascending. */
 export interface History {
+  prunedThrough(): Promise<number>;
+  checkpoint(): AsyncIterable<readonly string[]>;
   headingsAfter(revision: number, limit: number): Promise<Heading[]>;
-  partsOf(first: number, last: number): AsyncIterable<readonly Part[]>;
+  headingsAt(revisions: readonly number[]): Promise<Heading[]>;
+  partsOf(revisions: readonly number[]): AsyncIterable<readonly Part[]>;
 }
 
 function* entriesOf(change: Change): Generator<{ entry: Entry; json: string }> {
@@ -79,6 +82,19 @@ function damaged(revision: number): Problem {
   return new Problem('internal', `The store's record of change ${revision} is missing or damaged.`);
 }
 
+export function historyPruned(through: number): Problem {
+  return new Problem(
+    'history_pruned',
+    `The changes up to revision ${through} have been pruned; read the current state, and go on from its revision.`,
+  );
+}
+
+/** Call it after reading, not before: pruning may have overtaken the read. */
+export async function requireKept(history: History, after: number): Promise<void> {
+  const through = await history.prunedThrough();
+  if (after < through) throw historyPruned(through);
+}
+
 function parse<T>(json: string, revision: number): T {
   try {
     return JSON.parse(json) as T;
@@ -95,23 +111,26 @@ function withinReadSize(headings: readonly Heading[]): Heading[] {
   });
 }
 
-export async function readChanges(
-  history: History,
-  after: number,
-  limit: number,
-): Promise<Change[]> {
+async function readRecords(history: History, after: number, limit: number): Promise<Change[]> {
   if (limit < 1) return [];
   const headings = withinReadSize(await history.headingsAfter(after, limit));
   if (headings.length === 0) return [];
 
-  const records = headings.map((heading, index) => {
-    if (heading.revision !== after + 1 + index) throw damaged(after + 1 + index);
+  for (const [index, { revision }] of headings.entries()) {
+    if (revision !== after + 1 + index) throw damaged(after + 1 + index);
+  }
+  return withLists(history, headings);
+}
+
+async function withLists(history: History, headings: readonly Heading[]): Promise<Change[]> {
+  const records = headings.map((heading) => {
     const lists: Record<List, unknown[]> = { orgs: [], removed: [], added: [], documents: [] };
     return { ...heading, lists, partsRead: 0 };
   });
-  for await (const parts of history.partsOf(after + 1, after + records.length)) {
+  const byRevision = new Map(records.map((record) => [record.revision, record]));
+  for await (const parts of history.partsOf([...byRevision.keys()])) {
     for (const { revision, entries } of parts) {
-      const record = records[revision - after - 1];
+      const record = byRevision.get(revision);
       if (record === undefined) throw damaged(revision);
       if (record.partsRead > 0) await yieldToEventLoop();
       record.partsRead++;
@@ -128,8 +147,40 @@ export async function readChanges(
   });
 }
 
+export async function readChanges(
+  history: History,
+  after: number,
+  limit: number,
+): Promise<Change[]> {
+  try {
+    return await readRecords(history, after, limit);
+  } catch (error) {
+    // The newest change always stays, so a read of pruned changes always finds a gap.
+    if (isProblem(error, 'internal')) await requireKept(history, after);
+    throw error;
+  }
+}
+
+export async function readChangesAt(
+  history: History,
+  revisions: readonly number[],
+): Promise<Change[]> {
+  try {
+    const found = new Map((await history.headingsAt(revisions)).map((row) => [row.revision, row]));
+    const headings = revisions.map((revision) => {
+      const heading = found.get(revision);
+      if (!heading) throw damaged(revision);
+      return heading;
+    });
+    return await withLists(history, withinReadSize(headings));
+  } catch (error) {
+    if (isProblem(error, 'internal')) await requireKept(history, Math.min(...revisions) - 1);
+    throw error;
+  }
+}
+
 export async function* streamChanges(history: History, head: number): AsyncGenerator<Change[]> {
-  for (let revision = 0; revision < head;) {
+  for (let revision = await history.prunedThrough(); revision < head;) {
     const changes = await readChanges(history, revision, CHANGES_PER_READ);
     if (changes.length === 0) throw damaged(revision + 1);
     revision += changes.length;

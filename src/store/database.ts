@@ -33,6 +33,8 @@ export interface Migratable<Step> {
   hasRows(dataAtRisk: Step): Promise<boolean>;
   /** Any one of the stored rules that format 1 cannot hold: a parent, or one with a condition. */
   findRuleNewInFormat2(): Promise<Sourced | undefined>;
+  /** Whether any pruning has begun. Only format 2 and later can be asked. */
+  isPruned(): Promise<boolean>;
   /** Runs the step and records the new format, unless another process has already left `from`. */
   move(move: Move<Step>): Promise<void>;
 }
@@ -41,6 +43,7 @@ export interface Migratable<Step> {
 export type Batch =
   | { rules: readonly Sourced[] }
   | { documents: readonly StoredDocument[] }
+  | { checkpoint: readonly Sourced[] }
   | { changes: readonly Change[] };
 
 /**
@@ -53,7 +56,7 @@ export interface Restoration {
   /** Marks the store as unfinished and empties it, provided that its state still equals `seen`. */
   begin(seen: StoreState): Promise<void>;
   write(batch: Batch): Promise<void>;
-  finish(revision: number): Promise<void>;
+  finish(revision: number, prunedThrough: number): Promise<void>;
 }
 
 /** What a `Restoration` throws when another process has changed the store under it. */

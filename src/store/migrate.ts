@@ -39,7 +39,10 @@ export async function migrateUp<Step>(store: Database<Step>, logger: Logger): Pr
     const step = store.migrations[from]?.up;
     if (step === undefined) return { from: first.format, to: from };
     await store.move({ from, to, step, confirm: () => Promise.resolve() });
-    if (first.format > 0) logger.info({ store: store.description, from, to }, 'migrated the store');
+    // A long step is made in several moves.
+    const isDone = (await store.state()).format >= to;
+    if (first.format > 0 && isDone)
+      logger.info({ store: store.description, from, to }, 'migrated the store');
   }
 }
 
@@ -69,6 +72,15 @@ async function requireRulesFitFormat1<Step>(store: Migratable<Step>): Promise<vo
   );
 }
 
+/** No flag overrides this: format 1 would take the pruned changes for damage, or overlook them. */
+async function requireWholeHistory<Step>(store: Migratable<Step>): Promise<void> {
+  if (!(await unlessLeft(store, 2, store.isPruned()))) return;
+  throw new Problem(
+    'conflict',
+    `The history of the store (${store.description}) has been pruned, and format 1 needs all of it; restore a backup from before the pruning, and take that down.`,
+  );
+}
+
 async function requireNoDataLoss<Step>(store: Migratable<Step>, format: number): Promise<void> {
   const dataAtRisk = store.migrations[format - 1]?.dataAtRisk;
   if (dataAtRisk === undefined) return;
@@ -94,7 +106,10 @@ export async function migrateDown<Step>(
   if (unfinished === 'restore') throw unfinishedWork(store.description, unfinished);
   const confirm = async (format: number): Promise<void> => {
     // On the way to format 0, no policy is left that could allow too much.
-    if (format === 2 && target > 0) await requireRulesFitFormat1(store);
+    if (format === 2 && target > 0) {
+      await requireWholeHistory(store);
+      await requireRulesFitFormat1(store);
+    }
     if (!mayDestroyData) await requireNoDataLoss(store, format);
   };
   // Check every step before running any, so that a refusal leaves the format unchanged. The

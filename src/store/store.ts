@@ -1,5 +1,6 @@
 import type { Sourced } from '../policy/rule';
-import type { Change, RevisionQuery } from './change';
+import type { Change, RevisionFilter, RevisionQuery } from './change';
+import type { PruneStep } from './checkpoint';
 import type {
   Address,
   Document,
@@ -28,7 +29,10 @@ export interface Snapshot {
   rules(): AsyncIterable<readonly Sourced[]>;
   /** The documents of the given kinds, or of every kind. */
   documents(kinds?: readonly string[]): AsyncIterable<readonly StoredDocument[]>;
-  /** Oldest first. */
+  prunedThrough(): Promise<number>;
+  /** The rules that the pruned changes add up to, each as JSON. */
+  checkpoint(): AsyncIterable<readonly string[]>;
+  /** Those that have not been pruned, oldest first. */
   changes(): AsyncIterable<readonly Change[]>;
 }
 
@@ -88,7 +92,20 @@ export interface Store extends DocumentReader {
   commit(...group: Group): Promise<'committed' | 'outdated'>;
   /** The next changes in order, without gaps: at most `limit`, and fewer when they are large. */
   changesAfter(revision: number, limit: number): Promise<Change[]>;
+  /** The changes at these revisions, in the order given. When they are large, only the first few. */
+  changesAt(revisions: readonly number[]): Promise<Change[]>;
   findRevisions(query: RevisionQuery): Promise<number[]>;
+  /** Counts in an index, and reads no record. */
+  countRevisions(filter: RevisionFilter): Promise<number>;
+  /**
+   * The last revision whose change has been pruned, or 0. `changesAfter` and `findRevisions` reject
+   * with the problem `history_pruned` when asked to start before it.
+   */
+  prunedThrough(): Promise<number>;
+  /** Returns false, having done nothing, if another process is pruning. */
+  prune(step: PruneStep): Promise<boolean>;
+  /** Gives unused space back to the file system, if the store can. Writers wait meanwhile. */
+  compact(): Promise<void>;
   snapshot<T>(read: (snapshot: Snapshot) => Promise<T>): Promise<T>;
   /**
    * Calls `wake` soon after another process commits, as a hint only. Returns a function that stops

@@ -1,4 +1,5 @@
 import { getOrInsert } from '../core/collections';
+import type { Logger } from '../core/logger';
 import { inSlices } from '../core/slices';
 import type { Engine } from '../engine/engine';
 import { CachedDocuments } from '../ledger/cached-documents';
@@ -129,8 +130,13 @@ class ShareOrigins {
  * Gives each guest's share from format 1 its partner, in one ordinary change. Until then the share
  * does not count. One whose partner its holder has since left is removed.
  */
-export async function upgradeShares(ledger: Ledger): Promise<void> {
+export async function upgradeShares(ledger: Ledger, logger: Logger): Promise<void> {
   if ((await unattributedShares(ledger.engine)).length === 0) return;
+  // Pruning always follows the upgrade, so such a share was written by hand.
+  if ((await ledger.history.prunedThrough()) > 0) {
+    logger.warn({}, "some guests' shares name no partner, and do not count: share them again");
+    return;
+  }
   await ledger.write({ operation: UPGRADE, actor: {} }, async (change) => {
     const shares = await unattributedShares(ledger.engine);
     if (shares.length === 0) return;

@@ -122,6 +122,14 @@ async function requireUntouched({ rules }: Engine, { added, removed }: Change): 
   });
 }
 
+/** The history is pruned from its start, so if any later change is gone, this one is too. */
+function notFoundIfPruned(revision: number): (error: unknown) => never {
+  return (error) => {
+    if (!isProblem(error, 'history_pruned')) throw error;
+    throw new Problem('not_found', `Change ${revision} has been pruned from the history.`);
+  };
+}
+
 export const revertChange = command({
   name: 'changes.revert',
   route: 'POST /v1/changes/:revision/revert',
@@ -134,7 +142,10 @@ export const revertChange = command({
   readsHistory: true,
   async run(context, { revision, note = `Revert of revision ${revision}`, ...options }) {
     const { caller, engine, history, change } = context;
-    const old = revision <= context.revision ? await history.at(revision) : undefined;
+    const old =
+      revision <= context.revision
+        ? await history.at(revision).catch(notFoundIfPruned(revision))
+        : undefined;
     if (!old || (caller.org !== undefined && !old.orgs.includes(caller.org))) {
       throw new Problem('not_found', `There is no change ${revision}.`);
     }
@@ -145,7 +156,7 @@ export const revertChange = command({
 
     return changeRules(context, { ...options, note }, async () => {
       await requireUntouched(engine, old);
-      const gone = await removedSince(context, old);
+      const gone = await removedSince(context, old).catch(notFoundIfPruned(revision));
       if (gone)
         throw cannotRevert(`it would give access again, and ${gone} has since been removed`);
       await inSlices(old.added, (rule) => change.rules.remove(rule));

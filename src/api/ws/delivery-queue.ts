@@ -1,5 +1,7 @@
+import { Problem } from '../../core/errors';
 import { LIMITS } from '../../core/limits';
 import type { Ledger } from '../../ledger/ledger';
+import { RELOAD } from '../../ledger/replica';
 import type { Feed } from '../../operation/subscription';
 import { ANY } from '../../policy/rule';
 import type { Change } from '../../store/change';
@@ -15,6 +17,14 @@ export interface Subscriber {
 /** How much a waiting change counts towards `LIMITS.changesBehind`. Large ones count for more. */
 function weightOf({ added, removed, documents }: Change): number {
   return 1 + (added.length + removed.length + documents.length) / 100;
+}
+
+/** A reload skips changes, and they may be ones that the subscriber should have heard of. */
+function skippedChanges(): Problem {
+  return new Problem(
+    'history_pruned',
+    'This instance missed changes that have since been pruned; read the current state, and subscribe again.',
+  );
 }
 
 /**
@@ -66,6 +76,7 @@ export class DeliveryQueue {
         await this.subscriber.deliver(change);
       }
       for (let change = this.waiting.shift(); change; change = this.waiting.shift()) {
+        if (change.operation === RELOAD) throw skippedChanges();
         this.weight -= weightOf(change);
         await this.subscriber.deliver(change);
       }

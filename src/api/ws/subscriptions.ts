@@ -7,6 +7,7 @@ import { dispatch, readAs } from '../../operation/dispatch';
 import type { Operation } from '../../operation/operation';
 import type { Runtime } from '../../operation/runtime';
 import type { Feed } from '../../operation/subscription';
+import { historyPruned } from '../../store/change-record';
 import { DeliveryQueue } from './delivery-queue';
 import type { Address, MessageId, Request } from './messages';
 
@@ -45,6 +46,7 @@ export class Subscriptions {
     try {
       const feed = (await dispatch(this.runtime, operation, caller, payload)) as Feed;
       await this.runtime.ledger.reach(feed.after);
+      await this.requireResumable(feed);
       if (isOpen()) entry.queue = this.queueFor(feed, operation, caller, request, isOpen);
       await this.channel.send(request, 'result', { revision: String(feed.after) });
       entry.queue?.start();
@@ -62,6 +64,14 @@ export class Subscriptions {
 
   endAll(): void {
     for (const id of this.open.keys()) this.end(id);
+  }
+
+  /** Refuses at once, rather than after a `result` that says that the subscription has begun. */
+  private async requireResumable({ after }: Feed): Promise<void> {
+    const { ledger } = this.runtime;
+    if (after >= ledger.revision) return;
+    const pruned = await ledger.history.prunedThrough();
+    if (after < pruned) throw historyPruned(pruned);
   }
 
   private queueFor(

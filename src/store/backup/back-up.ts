@@ -3,6 +3,7 @@ import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import type { Clock } from '../../core/clock';
 import { batches } from '../batches';
+import { parseCheckpointRule } from '../checkpoint';
 import type { Batch } from '../database';
 import type { Snapshot, Store } from '../store';
 import { BACKUP_VERSION, lineOf, tally, type Counts, type Header, type Summary } from './contents';
@@ -16,6 +17,11 @@ async function* batchesOf(snapshot: Snapshot): AsyncGenerator<Batch> {
   for await (const found of snapshot.documents()) {
     for (const documents of batches(found, ({ body, text }) => body.length + text.length)) {
       yield { documents };
+    }
+  }
+  for await (const found of snapshot.checkpoint()) {
+    for (const rules of batches(found, ({ length }) => length)) {
+      yield { checkpoint: rules.map(parseCheckpointRule) };
     }
   }
   for await (const changes of snapshot.changes()) yield { changes };
@@ -47,7 +53,12 @@ export function backUp(
   { replace, clock }: { replace: boolean; clock: Clock },
 ): Promise<Summary> {
   return store.snapshot(async (snapshot) => {
-    const moment = { revision: snapshot.revision, made_at: new Date(clock()).toISOString() };
+    const pruned = await snapshot.prunedThrough();
+    const moment = {
+      revision: snapshot.revision,
+      made_at: new Date(clock()).toISOString(),
+      ...(pruned > 0 && { pruned_through: pruned }),
+    };
     const counts = { rules: 0, documents: 0, changes: 0 };
     const lines = linesOf({ hasaccess_backup: BACKUP_VERSION, ...moment }, snapshot, counts);
     await writeAtomically(file, replace, (output) =>

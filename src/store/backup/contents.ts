@@ -5,6 +5,7 @@ import { ROW_COLUMNS, rowValues, ruleFromRow } from '../rule-row';
 import { requireStorable } from '../storable';
 
 // A backup is JSON lines in gzip: a header, batches of rules, documents and changes, and a trailer.
+// If the history has been pruned, batches of its checkpoint come before the changes.
 
 /** The version of the backup file's layout, which is independent of the store's format. */
 export const BACKUP_VERSION = 2;
@@ -15,12 +16,17 @@ const optionalText = z.string().optional();
 
 /** The one field that the header has in every version. */
 export const Versioned = z.object({ hasaccess_backup: z.int().positive() });
-export const Header = Versioned.extend({ revision: count, made_at: z.string() });
+export const Header = Versioned.extend({
+  revision: count,
+  made_at: z.string(),
+  /** Absent if the history is whole. */
+  pruned_through: count.optional(),
+});
 export type Header = z.infer<typeof Header>;
 
 const Counts = z.strictObject({ rules: count, documents: count, changes: count });
 export type Counts = z.infer<typeof Counts>;
-export type Summary = Counts & Pick<Header, 'revision' | 'made_at'>;
+export type Summary = Counts & Pick<Header, 'revision' | 'made_at' | 'pruned_through'>;
 
 /** The checksum is of every byte before the trailer's line, uncompressed. */
 export const Trailer = z.strictObject({ counts: Counts, sha256: z.string() });
@@ -56,6 +62,7 @@ const BatchLine = z.union([
   // Version 1 lacks the last two columns, the partner and the condition.
   z.strictObject({ rules: z.array(texts.min(ROW_COLUMNS.length - 2).max(ROW_COLUMNS.length)) }),
   z.strictObject({ documents: z.array(Document) }),
+  z.strictObject({ checkpoint: pastRules }),
   z.strictObject({ changes: z.array(Change) }),
 ]);
 
@@ -73,5 +80,5 @@ export function batchOf(line: unknown): Batch {
 export function tally(counts: Counts, batch: Batch): void {
   if ('rules' in batch) counts.rules += batch.rules.length;
   else if ('documents' in batch) counts.documents += batch.documents.length;
-  else counts.changes += batch.changes.length;
+  else if ('changes' in batch) counts.changes += batch.changes.length;
 }

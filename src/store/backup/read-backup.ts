@@ -97,6 +97,7 @@ export async function readBackup(
   let header: Header | undefined;
   let trailer: ReturnType<typeof Trailer.parse> | undefined;
   let number = 0;
+  const lastRevision = (): number => (header?.pruned_through ?? 0) + counts.changes;
 
   function checked(value: unknown): Batch {
     let batch: Batch;
@@ -106,7 +107,8 @@ export async function readBackup(
       throw damaged(`line ${number} cannot be read`, error);
     }
     const changes = 'changes' in batch ? batch.changes : [];
-    if (changes.some(({ revision }, index) => revision !== counts.changes + index + 1)) {
+    const next = lastRevision() + 1;
+    if (changes.some(({ revision }, index) => revision !== next + index)) {
       throw damaged(`its history has a gap at line ${number}`);
     }
     tally(counts, batch);
@@ -130,8 +132,10 @@ export async function readBackup(
   if (header === undefined) throw refusal(file, NOT_A_BACKUP);
   if (trailer === undefined) throw refusal(file, CUT_SHORT);
   if (trailer.sha256 !== checksum.digest('hex')) throw damaged('its checksum does not match');
-  if (!isDeepStrictEqual(trailer.counts, counts) || counts.changes !== header.revision) {
+  if (!isDeepStrictEqual(trailer.counts, counts) || lastRevision() !== header.revision) {
     throw damaged('it does not hold what it counts');
   }
-  return { revision: header.revision, made_at: header.made_at, ...counts };
+  const { revision, made_at, pruned_through } = header;
+  if (pruned_through && counts.changes === 0) throw damaged('it lacks its newest change');
+  return { revision, made_at, ...(pruned_through && { pruned_through }), ...counts };
 }

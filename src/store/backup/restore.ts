@@ -38,6 +38,6 @@ export async function restore(database: Database, file: string, logger: Logger):
   if (!isDeepStrictEqual(written, summary)) {
     throw new Problem('conflict', `${file} changed while it was being restored; restore it again.`);
   }
-  await restoration.finish(summary.revision);
+  await restoration.finish(summary.revision, summary.pruned_through ?? 0);
   return summary;
 }

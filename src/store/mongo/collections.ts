@@ -4,6 +4,7 @@ import type { StoredDocument } from '../document';
 import type { StoreState } from '../format';
 
 export const HEAD = { _id: 'head' } as const;
+export const PRUNED = { _id: 'pruned' } as const;
 
 /** The one row that every commit writes, which is what puts commits in order. */
 export interface HeadRow extends StoreState {
@@ -31,6 +32,14 @@ export interface ChangeRow extends Omit<Heading, 'revision'> {
   actor_user?: string | undefined;
 }
 
+/** How far the history has been pruned. It exists from the moment that pruning first begins. */
+export interface PrunedRow {
+  _id: string;
+  through: number;
+  pruner?: string;
+  steps?: number;
+}
+
 export interface WriteLeaseRow {
   _id: string;
   holder: string;
@@ -42,7 +51,9 @@ export interface Collections {
   rules: Collection<RuleRow>;
   documents: Collection<DocumentRow>;
   changes: Collection<ChangeRow>;
-  parts: Collection<Part & { orgs: string[] }>;
+  parts: Collection<Part & { orgs: string[]; actors: string[] }>;
+  pruned: Collection<PrunedRow>;
+  checkpoint: Collection<{ _id: string; rule: string }>;
   lease: Collection<WriteLeaseRow>;
   /** The lease for migrations. It is in the head's collection, which no migration drops. */
   migrationLease: Collection<WriteLeaseRow>;
@@ -59,6 +70,8 @@ export function collectionsOf(database: Db): Collections {
   return {
     head: database.collection('hasaccess_head'),
     migrationLease: database.collection('hasaccess_head'),
+    pruned: database.collection('hasaccess_head'),
+    checkpoint: database.collection('hasaccess_checkpoint'),
     rules: database.collection('casbin'),
     documents: database.collection('hasaccess_documents'),
     changes: database.collection('hasaccess_changes'),

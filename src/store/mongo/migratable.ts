@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Problem } from '../../core/errors';
 import type { Migratable, Move } from '../database';
 import { type StoreState, unfinishedWork } from '../format';
-import { type Collections, collectionsOf, HEAD } from './collections';
+import { type Collections, collectionsOf, HEAD, PRUNED } from './collections';
 import { Deadline, inBackground, inTime } from './deadline';
 import { MIGRATIONS, type Step } from './migrations';
 import { ruleOfRow } from './rule-encoding';
@@ -65,10 +65,13 @@ export function migratable(database: Db, description: string): Migratable<Step> 
   }
 
   async function up({ from, to, step }: Move<Step>): Promise<void> {
-    await step(database);
+    const { revision } = await stateIn(collections);
+    if ((await step(database)) === false) return;
     const created = from === 0 && { revision: 0, identity: randomUUID() };
     const $set = { format: to, ...created };
-    await head.updateOne({ ...HEAD, format: from }, { $set }, { upsert: true });
+    // If an older instance has committed meanwhile, the step may have missed that, and runs again.
+    const unchanged = { ...HEAD, format: from, ...(from > 0 && { revision }) };
+    await head.updateOne(unchanged, { $set }, { upsert: from === 0 });
   }
 
   /**
@@ -96,6 +99,7 @@ export function migratable(database: Db, description: string): Migratable<Step> 
     migrations: MIGRATIONS,
     state: () => inTime(state()),
     hasRows: async (dataAtRisk) => (await inTime(dataAtRisk(database), STEP_MS)) !== null,
+    isPruned: async () => (await inTime(collections.pruned.findOne(PRUNED))) !== null,
     async findRuleNewInFormat2() {
       const row = await inTime(rules.findOne(NEW_IN_FORMAT_2), STEP_MS);
       return row ? ruleOfRow(row) : undefined;

@@ -1,14 +1,16 @@
 import type { Db } from 'mongodb';
 import { FORMAT_2_MARKS } from '../change-record';
 import type { Migration } from '../database';
-import { collectionsOf } from './collections';
+import { BY_ACTOR, indexActors } from './actor-index';
+import { collectionsOf, PRUNED } from './collections';
 import { hasCode } from './failure';
 
+const INDEX_NOT_FOUND = 27;
 const NAMESPACE_EXISTS = 48;
 
 /**
  * Collections and indexes cannot be changed in a transaction. So a step must be safe to repeat
- * after a crash.
+ * after a crash. A step up that resolves with `false` has more to do, and is run again.
  */
 export type Step = (database: Db) => Promise<unknown>;
 
@@ -66,9 +68,14 @@ export const MIGRATIONS: readonly Migration<Step>[] = [
   // A guest's share names its partner, and going down leaves that in the history. There are also
   // parent rules and conditions. Format 1 would misread both, so going down cuts them out of it.
   {
-    up: () => Promise.resolve(),
+    up: (database) => indexActors(database),
     async down(database: Db): Promise<void> {
+      // A pruned store gets here only on its way to format 0.
+      await collectionsOf(database).checkpoint.drop();
+      await collectionsOf(database).pruned.deleteOne(PRUNED);
       await cutHistoryToFormat1(database);
+      // Format 1 ignores the parts' `actors`, and they stay true, so only their index goes.
+      await collectionsOf(database).parts.dropIndex(BY_ACTOR).catch(unless(INDEX_NOT_FOUND));
       await collectionsOf(database).rules.updateMany(
         { partner: { $exists: true } },
         { $unset: { partner: true } },

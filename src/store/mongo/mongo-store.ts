@@ -1,18 +1,21 @@
 import type { MongoClient } from 'mongodb';
 import type { Logger } from '../../core/logger';
-import type { Change, RevisionQuery } from '../change';
-import { readChanges, streamChanges } from '../change-record';
+import type { Change, RevisionFilter, RevisionQuery } from '../change';
+import { readChanges, readChangesAt, requireKept, streamChanges } from '../change-record';
+import type { PruneStep } from '../checkpoint';
 import type { DocumentQuery, DocumentRange, StoredDocument } from '../document';
 import { headOf, type StoreState } from '../format';
 import { mapErrors } from '../map-errors';
 import { normalizeQuery, requireStorable } from '../storable';
 import type { Group, Journal, Snapshot, Store, WriteLease } from '../store';
+import { prunedThrough, runPruneStep } from './checkpoint';
 import { type Collections, collectionsOf, type Within } from './collections';
 import { commitGroup, type Writer } from './commit';
 import { inTime } from './deadline';
 import { appendDocuments, DocumentCollection, pruneDocuments } from './documents';
 import { failure } from './failure';
-import { findRevisions, historyIn } from './history';
+import { countRevisions, findRevisions } from './find-revisions';
+import { historyIn } from './history';
 import { inSnapshot } from './in-snapshot';
 import { RuleCollection } from './rules';
 import { stateIn } from './state';
@@ -81,8 +84,35 @@ export class MongoStore implements Store {
     return this.guarded(() => readChanges(historyIn(this.collections, {}), revision, limit));
   }
 
+  changesAt(revisions: readonly number[]): Promise<Change[]> {
+    return this.guarded(() => readChangesAt(historyIn(this.collections, {}), revisions));
+  }
+
+  countRevisions(filter: RevisionFilter): Promise<number> {
+    return this.guarded(() => countRevisions(this.collections, filter));
+  }
+
   findRevisions(query: RevisionQuery): Promise<number[]> {
-    return this.guarded(() => findRevisions(this.collections, query));
+    return this.guarded(async () => {
+      const revisions = await findRevisions(this.collections, query);
+      await requireKept(historyIn(this.collections, {}), query.after);
+      return revisions;
+    });
+  }
+
+  prunedThrough(): Promise<number> {
+    return this.guarded(() => prunedThrough(this.collections, {}));
+  }
+
+  prune(step: PruneStep): Promise<boolean> {
+    return this.guarded(() =>
+      runPruneStep(this.client, this.collections, (within) => this.readHead(within), step),
+    );
+  }
+
+  /** MongoDB reuses the space, and its own `compact` needs an administrator's rights. */
+  compact(): Promise<void> {
+    return Promise.resolve();
   }
 
   getDocuments(kind: string, org: string, ids: readonly string[]): Promise<StoredDocument[]> {
@@ -107,6 +137,8 @@ export class MongoStore implements Store {
         revision,
         rules: () => this.mapErrors(this.rules.read(within)),
         documents: (kinds) => this.mapErrors(this.documents.read(kinds, within)),
+        prunedThrough: () => this.guarded(() => history.prunedThrough()),
+        checkpoint: () => this.mapErrors(history.checkpoint()),
         changes: () => this.mapErrors(streamChanges(history, revision)),
       });
     });

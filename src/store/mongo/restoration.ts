@@ -3,10 +3,12 @@ import type { Collection, Db, UpdateFilter } from 'mongodb';
 import type { Logger } from '../../core/logger';
 import { ruleKey, SOURCE, type Sourced } from '../../policy/rule';
 import { recordOf } from '../change-record';
+import { checkpointRow } from '../checkpoint';
 import { restoreConflict, type Batch, type Restoration } from '../database';
 import { FORMAT, type StoreState } from '../format';
 import { AbandonedTransactions } from './abandoned';
-import { collectionsOf, type Collections, type HeadRow } from './collections';
+import { writeCheckpoint } from './checkpoint';
+import { collectionsOf, type Collections, type HeadRow, PRUNED } from './collections';
 import { Deadline, inBackground, inTime } from './deadline';
 import { insertDocuments } from './documents';
 import { CODE, hasCode } from './failure';
@@ -52,14 +54,20 @@ export class MongoRestoration implements Restoration {
   async begin(seen: StoreState): Promise<void> {
     const $set = { identity: this.identity, revision: 0, unfinished: 'restore' } as const;
     await this.transact(headRowIn(seen), { $set });
-    const { rules, documents, changes, parts } = this.collections;
-    for (const { collectionName } of [rules, changes]) await this.empty(collectionName, SMALL_ROWS);
+    const { rules, documents, changes, parts, checkpoint, pruned } = this.collections;
+    await this.whileOwner(({ session }) => pruned.deleteOne(PRUNED, { session }));
+    for (const { collectionName } of [rules, changes, checkpoint])
+      await this.empty(collectionName, SMALL_ROWS);
     for (const { collectionName } of [documents, parts])
       await this.empty(collectionName, LARGE_ROWS);
   }
 
   async write(batch: Batch): Promise<void> {
     if ('rules' in batch) return this.writeRules(batch.rules);
+    if ('checkpoint' in batch) {
+      const rows = batch.checkpoint.map(checkpointRow);
+      return this.whileOwner((transaction) => writeCheckpoint(transaction, rows));
+    }
     if ('documents' in batch) {
       return this.whileOwner((transaction) => insertDocuments(transaction, batch.documents));
     }
@@ -69,7 +77,12 @@ export class MongoRestoration implements Restoration {
     return this.whileOwner((transaction) => writeRecords(transaction, recorded));
   }
 
-  finish(revision: number): Promise<void> {
+  async finish(revision: number, through: number): Promise<void> {
+    if (through > 0) {
+      await this.whileOwner(({ collections, session }) =>
+        collections.pruned.updateOne(PRUNED, { $set: { through } }, { session, upsert: true }),
+      );
+    }
     return this.transact(this.ours, {
       $set: { revision },
       $unset: { unfinished: true, batches: true },

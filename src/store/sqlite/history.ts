@@ -1,10 +1,13 @@
 import { batches } from '../batches';
-import type { RevisionQuery } from '../change';
+import { isShownIn } from '../change';
 import type { History } from '../change-record';
 import type { Recorded } from '../group';
+import { prunedThrough, streamCheckpoint } from './checkpoint';
 import type { Parameter } from './connection';
 import { type Connection, textOf } from './connection';
 import { rowsByKey, type Sized } from './rows-by-key';
+
+const LIST = '(SELECT value FROM json_each(?))';
 
 interface PartRow {
   revision: number;
@@ -46,12 +49,20 @@ export async function writeRecords(
   await insertRows(
     connection,
     'INSERT OR IGNORE INTO change_orgs',
-    parts.flatMap(({ revision, orgs }) => orgs.map((org) => [org, revision])),
+    recorded.flatMap(({ change: { revision, actor, orgs } }) =>
+      orgs.map((org) => {
+        const { key = null, user = null } = isShownIn(actor, org) ? actor : {};
+        return [org, revision, key, user];
+      }),
+    ),
   );
 }
 
 export function historyOn(connection: Connection): History {
   return {
+    prunedThrough: () => prunedThrough(connection),
+    checkpoint: () => streamCheckpoint(connection),
+
     async headingsAfter(after, limit) {
       const rows = await connection.gather<[number, string, number, number]>(
         'revision, summary, parts, size',
@@ -61,12 +72,21 @@ export function historyOn(connection: Connection): History {
       return rows.map(([revision, summary, parts, size]) => ({ revision, summary, parts, size }));
     },
 
-    async *partsOf(first, last) {
+    async headingsAt(revisions) {
+      const rows = await connection.gather<[number, string, number, number]>(
+        'revision, summary, parts, size',
+        `SELECT * FROM changes WHERE revision IN ${LIST} ORDER BY revision`,
+        [JSON.stringify(revisions)],
+      );
+      return rows.map(([revision, summary, parts, size]) => ({ revision, summary, parts, size }));
+    },
+
+    async *partsOf(revisions) {
       const sizes = await connection.gather<Sized>(
         'key, size',
         `SELECT rowid AS key, octet_length(entries) AS size FROM change_parts
-         WHERE revision BETWEEN ? AND ? ORDER BY revision, part`,
-        [first, last],
+         WHERE revision IN ${LIST} ORDER BY revision, part`,
+        [JSON.stringify(revisions)],
       );
       const columns = 'revision, part, CAST(entries AS BLOB) AS entries';
       for await (const rows of rowsByKey<PartRow>(connection, 'change_parts', columns, sizes)) {
@@ -78,24 +98,4 @@ export function historyOn(connection: Connection): History {
       }
     },
   };
-}
-
-const OF_ORG =
-  'SELECT revision FROM change_orgs WHERE org = ?1 AND revision > ?2 AND revision < ?3';
-const OF_ACTOR = ['actor_key', 'actor_user']
-  .map(
-    (column) =>
-      `SELECT revision FROM changes WHERE ${column} = ?1 AND revision > ?2 AND revision < ?3`,
-  )
-  .join(' UNION ');
-
-export async function findRevisions(
-  connection: Connection,
-  query: RevisionQuery,
-): Promise<number[]> {
-  const { after, before, descending, limit } = query;
-  const [select, name] = 'org' in query ? [OF_ORG, query.org] : [OF_ACTOR, query.actor];
-  const ordered = `${select} ORDER BY revision ${descending ? 'DESC' : 'ASC'} LIMIT CAST(?4 AS INTEGER)`;
-  const rows = await connection.gather<[number]>('revision', ordered, [name, after, before, limit]);
-  return rows.flat();
 }

@@ -65,6 +65,7 @@ export const MIGRATIONS: readonly Migration<string>[] = [
   },
   // A guest's share names its partner, and going down leaves that in the history. There are also
   // parent rules and conditions. Format 1 would misread both, so going down cuts them out of it.
+  // An org's row for a change names the actor, unless that is another org's (see `isShownIn`).
   // SQLite cannot alter a primary key, so each step copies the table.
   {
     up: `
@@ -77,6 +78,18 @@ export const MIGRATIONS: readonly Migration<string>[] = [
       ) STRICT, WITHOUT ROWID;
       INSERT INTO rules SELECT *, NULL, '' FROM old_rules;
       DROP TABLE old_rules;
+      ALTER TABLE change_orgs ADD actor_key TEXT;
+      ALTER TABLE change_orgs ADD actor_user TEXT;
+      UPDATE change_orgs SET actor_key = c.actor_key, actor_user = c.actor_user FROM changes c
+        WHERE c.revision = change_orgs.revision
+          AND iif(json_valid(summary), coalesce(summary ->> '$.actor.org', org) = org, 0);
+      CREATE INDEX change_orgs_by_key ON change_orgs (org, actor_key, revision)
+        WHERE actor_key IS NOT NULL;
+      CREATE INDEX change_orgs_by_user ON change_orgs (org, actor_user, revision)
+        WHERE actor_user IS NOT NULL;
+      ALTER TABLE store ADD COLUMN pruned INTEGER NOT NULL DEFAULT 0;
+      ALTER TABLE store ADD COLUMN pruner TEXT;
+      CREATE TABLE checkpoint (key TEXT PRIMARY KEY, rule TEXT NOT NULL) STRICT, WITHOUT ROWID;
       DROP TABLE turn;
       CREATE TABLE turn (name TEXT PRIMARY KEY, holder TEXT NOT NULL, until REAL NOT NULL) STRICT;`,
     // A condition is left only on the way to format 0. In case that is cut short, it joins the
@@ -92,6 +105,13 @@ export const MIGRATIONS: readonly Migration<string>[] = [
       INSERT INTO rules SELECT ptype, v0, v1, v2, v3, v4,
         iif([when] = '', v5, v5 || ' when ' || [when]), source, expires_at FROM old_rules;
       DROP TABLE old_rules;
+      DROP INDEX change_orgs_by_key;
+      DROP INDEX change_orgs_by_user;
+      ALTER TABLE change_orgs DROP actor_key;
+      ALTER TABLE change_orgs DROP actor_user;
+      DROP TABLE checkpoint;
+      ALTER TABLE store DROP COLUMN pruner;
+      ALTER TABLE store DROP COLUMN pruned;
       DROP TABLE turn;
       CREATE TABLE turn (
         one INTEGER PRIMARY KEY CHECK (one = 1), holder TEXT NOT NULL, until REAL NOT NULL

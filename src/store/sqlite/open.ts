@@ -5,6 +5,7 @@ import { Problem } from '../../core/errors';
 import type { Database, Move } from '../database';
 import { NO_STORE, unfinishedWork, type StoreState } from '../format';
 import { systemReason } from '../system-reason';
+import { prunedThrough } from './checkpoint';
 import type { Connection } from './connection';
 import { failure } from './failure';
 import { MIGRATIONS } from './migrations';
@@ -66,6 +67,7 @@ export function sqliteDatabase(dataDir: string): Database<string> {
     state: async () => ((await exists(file)) ? reader.use(stateIn) : NO_STORE),
     hasRows: async (sql) => (await reader.use((connection) => connection.query(sql))).length > 0,
     findRuleNewInFormat2: () => reader.use(findRuleNewInFormat2),
+    isPruned: async () => (await reader.use(prunedThrough)) > 0,
     move: (wanted) =>
       pool.use((connection) => connection.transaction('IMMEDIATE', () => move(connection, wanted))),
 

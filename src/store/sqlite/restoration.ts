@@ -1,7 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { SOURCE } from '../../policy/rule';
+import { checkpointRow } from '../checkpoint';
 import { type Batch, type Restoration, restoreConflict } from '../database';
 import { recordsOf } from '../group';
+import { writeCheckpoint } from './checkpoint';
 import type { Connection } from './connection';
 import { insertDocuments } from './documents';
 import { writeRecords } from './history';
@@ -10,10 +12,21 @@ import { writeRules } from './rules';
 import { stateOn } from './state';
 
 /** The tables that a restore empties. `turn` holds the write lease. */
-const TABLES = ['rules', 'labels', 'documents', 'changes', 'change_parts', 'change_orgs', 'turn'];
+const TABLES = [
+  'rules',
+  'labels',
+  'documents',
+  'changes',
+  'change_parts',
+  'change_orgs',
+  'checkpoint',
+  'turn',
+];
 
 async function writeBatch(connection: Connection, batch: Batch): Promise<void> {
   if ('rules' in batch) return writeRules(connection, { added: batch.rules, removed: [] });
+  if ('checkpoint' in batch)
+    return writeCheckpoint(connection, batch.checkpoint.map(checkpointRow));
   if ('documents' in batch) return insertDocuments(connection, batch.documents);
   await writeRecords(connection, await recordsOf(batch.changes.map((change) => ({ change }))));
 }
@@ -44,6 +57,9 @@ export function restorationOn(pool: Pool, description: string, identity: string)
       }),
     write: (batch) => whileOwner((connection) => writeBatch(connection, batch)),
     // There is no revision to set: SQLite's head is the last row of `changes`.
-    finish: () => whileOwner((connection) => connection.query('UPDATE store SET restoring = 0')),
+    finish: (_, pruned) =>
+      whileOwner((connection) =>
+        connection.query('UPDATE store SET restoring = 0, pruned = ?', [pruned]),
+      ),
   };
 }

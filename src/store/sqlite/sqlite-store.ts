@@ -1,12 +1,14 @@
 import { statSync } from 'node:fs';
-import type { Change, RevisionQuery } from '../change';
-import { readChanges, streamChanges } from '../change-record';
+import type { Change, RevisionFilter, RevisionQuery } from '../change';
+import { readChanges, readChangesAt, requireKept, streamChanges } from '../change-record';
+import type { PruneStep } from '../checkpoint';
 import type { DocumentQuery, DocumentRange, StoredDocument } from '../document';
 import { headOf, StoreReplaced, type StoreState } from '../format';
 import { netEffectOf, recordsOf } from '../group';
 import { mapErrors } from '../map-errors';
 import { normalizeQuery, requireStorable } from '../storable';
 import type { Group, Journal, Snapshot, Store, WriteLease } from '../store';
+import { prunedThrough, runPruneStep, streamCheckpoint } from './checkpoint';
 import type { Connection } from './connection';
 import {
   appendDocuments,
@@ -17,7 +19,8 @@ import {
   writeDocuments,
 } from './documents';
 import { failure } from './failure';
-import { findRevisions, historyOn, writeRecords } from './history';
+import { countRevisions, findRevisions } from './find-revisions';
+import { historyOn, writeRecords } from './history';
 import { Pool } from './pool';
 import { streamRules, writeRules } from './rules';
 import { stateOfOpened } from './state';
@@ -96,8 +99,44 @@ export class SqliteStore implements Store {
     );
   }
 
+  changesAt(revisions: readonly number[]): Promise<Change[]> {
+    return this.using(this.readers, (connection) =>
+      readChangesAt(historyOn(connection), revisions),
+    );
+  }
+
+  countRevisions(filter: RevisionFilter): Promise<number> {
+    return this.using(this.readers, (connection) => countRevisions(connection, filter));
+  }
+
   findRevisions(query: RevisionQuery): Promise<number[]> {
-    return this.using(this.readers, (connection) => findRevisions(connection, query));
+    return this.using(this.readers, async (connection) => {
+      const revisions = await findRevisions(connection, query);
+      await requireKept(historyOn(connection), query.after);
+      return revisions;
+    });
+  }
+
+  prunedThrough(): Promise<number> {
+    return this.using(this.readers, prunedThrough);
+  }
+
+  prune(step: PruneStep): Promise<boolean> {
+    return this.using(this.writer, (connection) =>
+      connection.transaction('IMMEDIATE', async () => {
+        // Refuses a store that has been replaced or migrated.
+        await this.headOn(connection);
+        return runPruneStep(connection, step);
+      }),
+    );
+  }
+
+  compact(): Promise<void> {
+    return this.using(this.writer, async (connection) => {
+      await connection.query('VACUUM');
+      // The file shrinks only once the log has been written back into it.
+      await connection.query('PRAGMA wal_checkpoint(TRUNCATE)');
+    });
   }
 
   getDocuments(kind: string, org: string, ids: readonly string[]): Promise<StoredDocument[]> {
@@ -123,6 +162,11 @@ export class SqliteStore implements Store {
           revision,
           rules: () => this.mapErrors(streamRules(connection)),
           documents: (kinds) => this.mapErrors(streamDocuments(connection, kinds)),
+          prunedThrough: () =>
+            prunedThrough(connection).catch((error: unknown) => {
+              throw failure(this.description, error);
+            }),
+          checkpoint: () => this.mapErrors(streamCheckpoint(connection)),
           changes: () => this.mapErrors(streamChanges(historyOn(connection), revision)),
         });
         // Wait for `read`, but return its promise wrapped, so that `using` does not report the

@@ -1,6 +1,7 @@
 import { newModelFromString } from 'casbin';
 import { MongoClient } from 'mongodb';
 import { unescape } from 'node:querystring';
+import { isProblem } from '../../core/errors';
 import { SEPARATOR } from '../../policy/rule';
 import { CHANGES_PER_READ, readChanges, type History } from '../change-record';
 import { headOf } from '../format';
@@ -16,10 +17,12 @@ import { stream } from '../mongo/stream';
 import { addressOf, invalidUri, type MongoAddress } from '../mongo/uri';
 import { stockKey, stockValues } from '../rule-row';
 import { linesIn, loadThroughAdapter, READER_OPTIONS } from './adapter';
-import { replay } from './replay';
+import { readBase, replay } from './replay';
 import { requireStore, collectRow, type StoreSnapshot } from './store-snapshot';
 
 const CONNECT_MS = 9_000;
+/** A server that is pruning may delete changes before they have been replayed. */
+const ATTEMPTS = 5;
 
 interface Rows extends Pick<StoreSnapshot, 'revision' | 'rows' | 'unreadable'> {
   unreadableIds: unknown[];
@@ -60,9 +63,13 @@ async function read(
   await inTime(client.connect(), CONNECT_MS);
   const collections = collectionsOf(client.db(database));
   const opened = requireStore(description, await inTime(stateIn(collections)));
-  const { unreadableIds, pastHead, ...found } = await inSnapshot(client, (within) =>
-    readRows(collections, within),
-  );
+  const { unreadableIds, pastHead, base, ...found } = await inSnapshot(client, async (within) => ({
+    ...(await readRows(collections, within)),
+    base: await readBase(historyIn(collections, within)),
+  }));
+  // Change records are immutable, so read them outside the snapshot and its five-minute limit.
+  const history = historyIn(collections, {});
+  const replayed = await replay(history, base, found.revision);
 
   const model = newModelFromString(modelText);
   // Casbin skips a row whose policy type the model does not define.
@@ -73,7 +80,6 @@ async function read(
 
   // The adapter cannot read from our snapshot, so rules changed since then are reset to their state
   // in it.
-  const history = historyIn(collections, {});
   const head = headOf(description, opened, await inTime(stateIn(collections)));
   const touched = await keysTouched(history, found.revision, head);
   const stockLines = linesIn(model)
@@ -81,8 +87,6 @@ async function read(
     .filter((line) => !touched.has(line.join(SEPARATOR)))
     .concat(found.rows.filter((rule) => touched.has(stockKey(rule))).map(stockValues));
 
-  // Change records are immutable, so read them outside the snapshot and its five-minute limit.
-  const replayed = await replay(history, found.revision);
   return { description, ...found, stockLines, history: { ...replayed, pastHead } };
 }
 
@@ -98,7 +102,13 @@ export async function readMongoSnapshot(uri: string, model: string): Promise<Sto
   const address = addressOf(uri);
   const client = newReader(uri);
   try {
-    return await read(client, uri, address, model);
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await read(client, uri, address, model);
+      } catch (error) {
+        if (!isProblem(error, 'history_pruned') || attempt === ATTEMPTS) throw error;
+      }
+    }
   } catch (error) {
     throw failure(address, error);
   } finally {

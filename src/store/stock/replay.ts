@@ -3,6 +3,7 @@ import { ruleFromValues } from '../../policy/from-values';
 import { casbinValues, expiryOf, ruleKey, type Sourced, whenOf } from '../../policy/rule';
 import type { Change } from '../change';
 import { CHANGES_PER_READ, readChanges, type History } from '../change-record';
+import { parseCheckpointRule } from '../checkpoint';
 
 /** A run of revisions whose records are missing or damaged. */
 export interface Gap {
@@ -16,6 +17,11 @@ export interface Replay {
   gaps: Gap[];
   /** The first recorded revision that is newer than the head. A healthy store has none. */
   pastHead: number | undefined;
+}
+
+/** Where a replay starts: the rules that the pruned changes add up to. */
+export interface Base extends Omit<Replay, 'pastHead'> {
+  prunedThrough: number;
 }
 
 function isValidRule(rule: Sourced): boolean {
@@ -40,14 +46,39 @@ async function validChanges(history: History, after: number, limit: number): Pro
   }
 }
 
+function validCheckpointRule(json: string): Sourced | undefined {
+  try {
+    const rule = parseCheckpointRule(json);
+    return isValidRule(rule) ? rule : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** `history` must be a snapshot, or pruning could move the checkpoint while it is read. */
+export async function readBase(history: History): Promise<Base> {
+  const base: Base = { prunedThrough: await history.prunedThrough(), rules: new Map(), gaps: [] };
+  // Before anything is pruned, the history alone is the evidence.
+  if (base.prunedThrough === 0) return base;
+  for await (const batch of history.checkpoint()) {
+    for (const rule of batch.map(validCheckpointRule)) {
+      if (rule) base.rules.set(ruleKey(rule), rule);
+      else base.gaps = [{ first: 1, last: base.prunedThrough }];
+    }
+  }
+  return base;
+}
+
 /**
  * Applies the changes up to `head`, skipping those that cannot be read. After a damaged batch it
  * reads one change at a time to find the gap, then doubles the batch size again.
  */
-export async function replay(history: History, head: number): Promise<Omit<Replay, 'pastHead'>> {
-  const rules = new Map<string, Sourced>();
-  const gaps: Gap[] = [];
-  let done = 0;
+export async function replay(
+  history: History,
+  { rules, gaps, prunedThrough }: Base,
+  head: number,
+): Promise<Omit<Replay, 'pastHead'>> {
+  let done = prunedThrough;
   let limit = CHANGES_PER_READ;
   while (done < head) {
     const changes = await validChanges(history, done, Math.min(limit, head - done));

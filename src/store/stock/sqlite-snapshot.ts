@@ -8,7 +8,7 @@ import { historyOn } from '../sqlite/history';
 import { DATABASE_FILE } from '../sqlite/open';
 import { CELLS, KEY } from '../sqlite/rules';
 import { stateOn } from '../sqlite/state';
-import { replay } from './replay';
+import { readBase, replay } from './replay';
 import { noStore, requireStore, collectRow, type StoreSnapshot } from './store-snapshot';
 
 const PAGE = 50_000;
@@ -23,7 +23,11 @@ async function read(connection: Connection, description: string): Promise<StoreS
     for (const row of page) collectRow(found, () => ruleFromRow(row, row));
     more = page.length === PAGE;
   }
-  const history = { ...(await replay(historyOn(connection), revision)), pastHead: undefined };
+  const records = historyOn(connection);
+  const history = {
+    ...(await replay(records, await readBase(records), revision)),
+    pastHead: undefined,
+  };
   return { description, revision, ...found, stockLines: found.rows.map(stockValues), history };
 }
 
