@@ -32,10 +32,22 @@ export interface Change extends Delta {
   documents: readonly Touched[];
 }
 
-/** The changes of an org, or of a key or user, between two revisions that are both exclusive. */
-export type RevisionQuery = ({ org: string } | { actor: string }) & {
+/** Whether an org may know who made a change. It is not told of another org's people. */
+export function isShownIn(actor: Actor, org: string): boolean {
+  return (actor.org ?? org) === org;
+}
+
+/** The changes between two revisions, both exclusive, that meet every condition given. */
+export interface RevisionFilter {
   after: number;
   before: number;
+  /** An org that the change touched. */
+  org?: string | undefined;
+  /** The key or user that made it. With `org`, only where the actor `isShownIn` that org. */
+  actor?: string | undefined;
+}
+
+export type RevisionQuery = RevisionFilter & {
   descending?: boolean | undefined;
   limit: number;
 };

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { RevisionView } from '../../operation/revision';
 import { rulesOfOrg } from '../../policy/rule';
 import { RuleView } from '../../policy/rule-schema';
-import type { Change } from '../../store/change';
+import { type Change, isShownIn } from '../../store/change';
 
 export const ChangeView = z
   .object({
@@ -32,8 +32,8 @@ const HIDDEN_KINDS = ['version', 'rows', 'message'];
 
 /** A change, or only the given org's part of it. Document contents are never shown. */
 export function viewChange(change: Change, org: string | undefined): ChangeView {
-  const { key, user, address, org: madeIn = org } = change.actor;
-  const isForeign = org !== undefined && madeIn !== org;
+  const { key, user, address } = change.actor;
+  const isForeign = org !== undefined && !isShownIn(change.actor, org);
   // The note on a change to several orgs may mention the other orgs.
   const showsNote =
     org === undefined || (!isForeign && (change.orgs.length === 1 || change.actor.org === org));
