@@ -9,7 +9,7 @@ import type { Pending } from './pending';
 import { allCommitted, Outdated, PendingChanges, type Watch } from './pending';
 import { Replica } from './replica';
 import type { Scope } from './scope';
-import { addAll, EVERYTHING, orgPart, overlaps, scopeOfChange } from './scope';
+import { addAll, orgPart, overlaps, scopeOfChange } from './scope';
 import type { WriteHooks } from './write-hooks';
 /** What a write says of itself before it runs. */
 export interface WritePlan {
