@@ -17,6 +17,8 @@ export function decideEach(
   actions: readonly string[],
   decide: (action: string) => Decision,
 ): Decision {
+  // Nearly every question names one action, and V8 is slow to iterate over a frozen list.
+  if (actions.length === 1 && actions[0] !== undefined) return decide(actions[0]);
   let outcome = actions.length > 0 ? GRANTED : NO_RULE;
   for (const action of actions) {
     const decision = decide(action);

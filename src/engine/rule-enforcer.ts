@@ -11,7 +11,7 @@ export function rowOf(rule: Permission): Row {
 }
 
 function effectOf(row: Row): Effect {
-  return row.at(-1) === 'allow' ? Effect.Allow : Effect.Deny;
+  return row[row.length - 1] === 'allow' ? Effect.Allow : Effect.Deny;
 }
 
 /** The model's matcher and effect, ready to be used for every request. */

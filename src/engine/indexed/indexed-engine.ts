@@ -146,7 +146,10 @@ export class IndexedEngine extends BaseEngine {
     }
 
     // Only the ancestors that these rules cover can matter, and naming each one takes time.
-    const covered = ancestors.filter((each) => rules.some((rule) => coversObject(rule, each)));
+    const covered =
+      ancestors.length === 0
+        ? ancestors
+        : ancestors.filter((each) => rules.some((rule) => coversObject(rule, each)));
     const rows = rules.map(rowOf);
     this.roles.g.names = principal.groups;
     this.roles.g2.names = this.bundles.expand(action).namedBy;

@@ -311,9 +311,9 @@ class Branch<Child> extends Map<string, Child> {
   /** The child under `*`, which every decision looks up at every level. */
   private any: Child | undefined;
 
-  /** As `get`, with a short cut for `*`. */
+  /** As `get`, with a short cut for `*`. Testing the length first saves comparing two strings. */
   child(key: string): Child | undefined {
-    return key === ANY ? this.any : this.get(key);
+    return key.length === 1 && key === ANY ? this.any : this.get(key);
   }
 
   add(key: string, child: Child): void {
