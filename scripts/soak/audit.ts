@@ -1,10 +1,15 @@
 import { readFile } from 'node:fs/promises';
+import { getOrInsert } from '../../src/core/collections';
 import { LIMITS } from '../../src/core/limits';
+import { silentLogger } from '../../src/core/logger';
 import { packagePath } from '../../src/core/package-path';
 import type { Question } from '../../src/engine/engine';
 import { casbinValues, SOURCE, type Rule } from '../../src/policy/rule';
+import type { Change } from '../../src/store/change';
+import { openStore } from '../../src/store/open-store';
 import { readSnapshot } from '../../src/store/stock/read-snapshot';
 import type { StoreSnapshot } from '../../src/store/stock/store-snapshot';
+import type { StoreLocation } from '../../src/store/store';
 import { Questions } from '../../src/tools/verify/questions';
 import { sample } from '../../src/tools/verify/sample';
 import { StockEnforcer } from '../../src/tools/verify/stock-enforcer';
@@ -55,6 +60,35 @@ export function auditChanges(
     ...mismatches('The list of metrics', created, assetIds),
   ];
   return { findings, made };
+}
+
+/** Each change that was made has one record, at the revision that its writer was told. */
+export function auditHistory(
+  made: readonly Attempt[],
+  history: readonly Pick<Change, 'revision' | 'added'>[],
+): string[] {
+  const revisionsOf = new Map<string, number[]>();
+  for (const { revision, added } of history)
+    for (const rule of added) getOrInsert(revisionsOf, lineOf(rule), () => []).push(revision);
+  return made.flatMap(({ id, marker, revision }) => {
+    const found = revisionsOf.get(lineOf(marker)) ?? [];
+    if (found.length !== 1) return [`The history has ${found.length} records of ${id}.`];
+    if (revision === undefined || revision === String(found[0])) return [];
+    return [`${id} was acknowledged at revision ${revision}, and recorded at ${found.join()}.`];
+  });
+}
+
+async function historyIn(location: StoreLocation): Promise<Change[]> {
+  const store = await openStore(location, { logger: silentLogger });
+  const history: Change[] = [];
+  try {
+    await store.snapshot(async (snapshot) => {
+      for await (const batch of snapshot.changes()) history.push(...batch);
+    });
+  } finally {
+    await store.close();
+  }
+  return history;
 }
 
 async function storedAssetIds(instance: Instance, attempts: readonly Attempt[]): Promise<string[]> {
@@ -132,6 +166,7 @@ export async function audit(
   const { differences } = await verifyStore(location, { model, at: Date.now(), sampleMs });
   return {
     findings: changes.findings.concat(
+      auditHistory(changes.made, await historyIn(location)),
       findings,
       differences.map(({ message }) => message),
     ),

@@ -4,12 +4,12 @@ import { startReplicaSet } from '../mongod/start-mongod';
 import { audit, type Audit } from './audit';
 import { Cluster } from './cluster';
 import { Instance } from './instance';
-import { AUTHOR, ORG, Workload } from './workload';
+import { AUTHOR, ORG, Workload, WRITERS } from './workload';
 import { RECOVERY_MS, until, untilDespiteErrors } from './until';
 
 const MEMBERS = 3;
 /** Writing has resumed once so many more changes are acknowledged. */
-const RESUMED_AFTER = 12;
+const RESUMED_AFTER = 2 * WRITERS;
 
 export interface SoakOptions {
   /** Rounds of every fault are begun for this long. There is always one. */

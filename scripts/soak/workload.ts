@@ -6,7 +6,8 @@ import type { Instance, Reply } from './instance';
 export const ORG = 'acme';
 /** A querier, who creates the assets. */
 export const AUTHOR = 'author';
-const WRITERS = 6;
+/** Several for each instance, so that changes are committed in groups and a fault strikes one. */
+export const WRITERS = 18;
 const PAUSE_MS = 50;
 /** One change in so many is an asset with its owner's rule, and one a large batch of rules. */
 const ASSET_EVERY = 5;
@@ -18,6 +19,8 @@ export interface Attempt {
   id: string;
   acknowledged: boolean;
   isAsset: boolean;
+  /** The revision that its writer was told, for a change of rules. */
+  revision?: string | undefined;
   /** Added with the change and never removed, so it tells whether the change was made. */
   marker: Rule;
   add: Rule[];
@@ -99,9 +102,10 @@ export class Workload {
     this.counts[attempt.acknowledged ? 'acknowledged' : reply ? 'refused' : 'unanswered']++;
     if (!attempt.acknowledged) return false;
 
+    attempt.revision = reply?.body.revision;
     this.acknowledgedAt.push(performance.now());
     if (!attempt.isAsset) this.revocable.push(attempt);
-    const revision = reply?.body.revision;
+    const { revision } = attempt;
     if (revoked && revision) await this.checkRevoked(this.random.pick(up), revoked.id, revision);
     return true;
   }

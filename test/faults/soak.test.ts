@@ -1,4 +1,4 @@
-import { auditChanges } from '../../scripts/soak/audit';
+import { auditChanges, auditHistory } from '../../scripts/soak/audit';
 import { soak } from '../../scripts/soak/scenario';
 import { describeWithMongo } from '../support/mongo';
 import { rule } from '../support/rules';
@@ -34,6 +34,16 @@ describe('the audit of changes', () => {
     ['an asset without its rule', [first, granted], ['second']],
   ])('finds %s', (_, rules, assets) => {
     expect(auditChanges(attempts, rules, assets).findings).not.toEqual([]);
+  });
+
+  test.each([
+    ['accepts one record, at the acknowledged revision', [5], 0],
+    ['finds a change without a record', [], 1],
+    ['finds a change that was made twice', [5, 6], 1],
+    ['finds a change that was acknowledged at another revision', [6], 1],
+  ])('%s', (_, revisions, findings) => {
+    const history = revisions.map((revision) => ({ revision, added: [first] }));
+    expect(auditHistory([{ ...attempts[0], revision: '5' }], history)).toHaveLength(findings);
   });
 });
 
