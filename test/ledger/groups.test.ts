@@ -16,6 +16,11 @@ const rejecting =
   (...group) =>
     group.some(isFor(user)) ? Promise.reject(error()) : commit(...group);
 
+async function countSerials(server) {
+  const stored = await server.runtime.store.findDocuments({ kind: 'metric', org: 'acme' });
+  return new Set(stored.map(({ body }) => JSON.parse(body).serial)).size;
+}
+
 describeEachStore((newLocation) => {
   const { gate, holdCommit, gatherGroup, holdWork } = holds();
   const start = servers(newLocation);
@@ -254,6 +259,26 @@ describeEachStore((newLocation) => {
         expect(await statusesOf([promotion, write])).toEqual([413, 403]);
       },
     );
+
+    test.each(['queued', 'still running'])(
+      'leaves no serial to be used twice by an asset that is %s when the store rejects it',
+      async (stage) => {
+        const server = await start();
+        await addPeople(server);
+        const create = (id) => server.as('fay').post('metrics', { id, name: 'M' });
+        const held = holdCommit(server, rejecting('x', tooLarge));
+        const [rejected] = await queueGrants(server, grant('x', 'globex'));
+        const work = stage === 'queued' ? undefined : holdWork();
+        const first = await (work ? arrived : queued)(server, () => create('first'));
+        await work?.reached();
+        held.release();
+        await rejected.reply;
+        work?.release();
+        await ok(first.reply);
+        await ok(create('second'));
+        expect(await countSerials(server)).toBe(2);
+      },
+    );
   });
 
   describe('two instances', () => {
@@ -300,8 +325,7 @@ describeEachStore((newLocation) => {
           [b, a][n % 2].add(grant(`u${n}`, 'globex')),
         ]).flat(),
       );
-      const stored = await a.runtime.store.findDocuments({ kind: 'metric', org: 'acme' });
-      expect(new Set(stored.map(({ body }) => JSON.parse(body).serial)).size).toBe(24);
+      expect(await countSerials(a)).toBe(24);
     });
 
     test("never let a revert give a deleted asset's shares to its successor", async () => {
@@ -325,6 +349,33 @@ describeEachStore((newLocation) => {
       expect(record.removed).toMatchObject([{ subject: 'user:cy' }]);
       expect(await statusOf(a.admin.post(`/v1/changes/${unshared}/revert`, {}))).toBe(409);
       expect(await a.allows('cy', 'read', 'metric:m')).toBe(false);
+    });
+
+    test('never answer a write with an asset that is newer than the rules it ran on', async () => {
+      const [a, b] = await pair();
+      const ben = { subjects: ['user:ben'] };
+      await ok(a.as('fay').post('metrics', { id: 'm', name: 'M' }));
+      await ok(a.as('fay').put('metrics/m/sharing', { ...ben, role: 'can_edit' }));
+      const { store, ledger } = a.runtime;
+      // The instance catches up while ben's write waits, so his no-op will not ask the store again.
+      const work = holdWork();
+      const earlier = edit(a, [], [grant('nobody')]);
+      await work.reached();
+      const noOp = await arrived(a, () => a.as('ben').patch('metrics/m', { name: 'M' }));
+      await ledger['follower'].catchUp();
+      const getDocuments = store.getDocuments.bind(store);
+      const slowRead = gate();
+      jest
+        .spyOn(store, 'getDocuments')
+        .mockImplementationOnce((...query) => slowRead.pass().then(() => getDocuments(...query)));
+      work.release();
+      await Promise.all([ok(earlier), slowRead.reached()]);
+
+      await ok(b.as('fay').delete('metrics/m/sharing', ben));
+      await ok(b.as('fay').patch('metrics/m', { description: 'secret' }));
+      await ledger.reach(b.runtime.ledger.revision);
+      slowRead.release();
+      expect(await statusesOf([noOp])).toEqual([403]);
     });
 
     test('remove a rule that one added while the other was catching up for its turn', async () => {
