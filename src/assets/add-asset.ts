@@ -6,7 +6,7 @@ import type { WriteContext } from '../operation/context';
 import { named } from '../policy/object';
 import { addOwner, requireCreate, requireUnclaimed } from '../sharing/life-cycle';
 import { userOf } from '../sharing/rights';
-import { type Asset, type AssetAddress } from './asset';
+import type { Asset, AssetAddress } from './asset';
 import type { NewFields } from './fields';
 import type { AssetKind } from './kinds/kind';
 import { editAsset, saveVersion } from './save-asset';
@@ -35,7 +35,7 @@ export async function addAsset(
   const user = userOf(context);
   requireCreate(context, org, type);
   const address = { org, type, id: fields.id ?? randomUUID() };
-  await requireFreeId(context, address);
+  if (fields.id !== undefined) await requireFreeId(context, address);
 
   const serial = change.revision * LIMITS.assetsPerBulk + place;
   const now = timestamp(clock());

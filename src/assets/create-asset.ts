@@ -29,7 +29,7 @@ export function createAsset<
       const { org, ...fields }: NewFields & { org: string } = input;
       const asset = await addAsset(context, kind, org, fields);
       await context.change.commit();
-      return viewWhole(context, kind, asset);
+      return viewWhole(context, kind, asset, undefined, true);
     },
   });
 }

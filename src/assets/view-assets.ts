@@ -1,5 +1,5 @@
 import type { Context, ReadContext } from '../operation/context';
-import { may, permissionOn, whichMay, type Role, type Standings } from '../sharing/rights';
+import { may, permissionOn, type Role, type Standings, whichMay } from '../sharing/rights';
 import type { Asset, AssetAddress } from './asset';
 import type { AssetKind } from './kinds/kind';
 import { viewLink } from './links/link-view';
@@ -65,9 +65,10 @@ export async function viewWhole<View extends Summary>(
   kind: AssetKind<string, View>,
   asset: Asset,
   standings?: Standings,
+  isNew = false,
 ): Promise<View | Stub> {
   if (!may(context, asset, 'read', standings)) return stubOf(asset);
-  const withDetails = await kind.details(context, asset);
+  const withDetails = await kind.details(context, asset, isNew);
   const view = viewAsset(context, asset, standings);
   return view.has_access ? withDetails(view) : view;
 }

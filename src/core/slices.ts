@@ -1,9 +1,11 @@
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 
-const SLICE_MS = 10;
+const SLICE_MS = 3;
 const BUSY_MS = 2;
 /** Reading the clock costs about as much as a small step, so do it only every so many steps. */
 const STEPS_PER_CLOCK_READ = 32;
+/** The steps of a short list may be large ones, so the clock is read after each of the first few. */
+const FIRST_STEPS = 256;
 
 /** Visits every item, yielding to the event loop now and then so that checks are not held up. */
 export async function inSlices<T>(
@@ -14,7 +16,8 @@ export async function inSlices<T>(
   const pause = pacer();
   for (const item of items) {
     visit(item, index++);
-    if (index % STEPS_PER_CLOCK_READ === 0) await pause();
+    const paused = (index < FIRST_STEPS || index % STEPS_PER_CLOCK_READ === 0) && pause();
+    if (paused) await paused;
   }
 }
 

@@ -57,8 +57,7 @@ class DraftView implements View {
 }
 
 export class LayerDraft implements Draft {
-  readonly before: Engine;
-  readonly after: Engine;
+  private readonly engines: { before?: Engine; after?: Engine } = {};
   private readonly base: Base;
   private readonly oldView: View;
   private readonly newView: View;
@@ -67,7 +66,7 @@ export class LayerDraft implements Draft {
 
   constructor(
     private readonly layers: Layers,
-    engineOf: (view: View) => Engine,
+    private readonly engineOf: (view: View) => Engine,
     seesAccepted: boolean,
   ) {
     this.base = {
@@ -79,9 +78,15 @@ export class LayerDraft implements Draft {
     };
     this.oldView = new DraftView(layers, this.base, false);
     this.newView = new DraftView(layers, this.base, true);
-    this.before = engineOf(this.oldView);
-    this.after = engineOf(this.newView);
     layers.pinned.add(this.oldView);
+  }
+
+  get before(): Engine {
+    return (this.engines.before ??= this.engineOf(this.oldView));
+  }
+
+  get after(): Engine {
+    return (this.engines.after ??= this.engineOf(this.newView));
   }
 
   async stage({ added, removed }: Delta): Promise<void> {
@@ -96,7 +101,7 @@ export class LayerDraft implements Draft {
     });
     await inSlices(added, (rule) => {
       this.assertEditable();
-      requireModelTakes(this.after, rule);
+      if (rule.kind === 'parent') requireModelTakes(this.after, rule);
       memory.put(layer, this.newView, rule);
     });
     this.unfinishedStages--;

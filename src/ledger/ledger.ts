@@ -62,7 +62,7 @@ export class Ledger {
       replica,
       follower,
       pending: new PendingChanges(replica),
-      leases: new WriteLeases(options.store),
+      leases: new WriteLeases(options.store, replica),
     };
     this.writer = new Writer({ ...parts, committer: new Committer(parts) });
   }

@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { withTimeout } from '../core/deadline';
 import { Problem } from '../core/errors';
 import type { Store } from '../store/store';
+import { Replica } from './replica';
 import type { Scope } from './scope';
 import { overlaps } from './scope';
 /** If an instance dies while it holds a lease, the others wait this long. */
@@ -9,6 +11,8 @@ const LEASE_MS = 3_000;
 const RENEW_MS = 1_000;
 const LONGEST_WAIT_MS = 90_000;
 const LONGEST_PAUSE_MS = 25;
+/** While commits follow each other closely, not every one needs a look at the leases. */
+const LOOK_EVERY_MS = 40;
 
 /** The lease for committing a group. Any other lease is named by a part of a scope. */
 export const TURN = 'turn';
@@ -28,19 +32,25 @@ export function tooBusy(): Problem {
  * every race, and a change that is slow to prepare would lose every race against small ones.
  */
 export class WriteLeases {
-  private isTurnTaken = false;
   /** The scope that was leased when we last looked. */
   private leased: Scope = new Set();
   private nextLook: Promise<void> | undefined;
 
-  constructor(private readonly store: Store) {}
+  private lookedAt = -Infinity;
 
-  /** Returns whether anyone is taking a turn. */
+  constructor(
+    private readonly store: Store,
+    private readonly replica: Replica,
+  ) {}
+
+  /** Returns whether it found anyone taking a turn. */
   async look(): Promise<boolean> {
+    if (performance.now() - this.lookedAt < LOOK_EVERY_MS) return false;
+    this.lookedAt = performance.now();
     const names = new Set(await this.store.writeLease.taken().catch(() => []));
-    this.isTurnTaken = names.delete(TURN);
+    const isTurnTaken = names.delete(TURN);
     this.leased = names;
-    return this.isTurnTaken;
+    return isTurnTaken;
   }
 
   /** Waits while a slow write has leased any of the scope. */
@@ -63,9 +73,12 @@ export class WriteLeases {
     let wasTaken = false;
     while (!(await claim())) {
       wasTaken = true;
-      const waited = performance.now() - start;
-      if (waited > LONGEST_WAIT_MS) throw tooBusy();
-      await sleep(Math.min(LONGEST_PAUSE_MS, 2 + waited / 50 + Math.random() * 4));
+      if (performance.now() - start > LONGEST_WAIT_MS) throw tooBusy();
+      // A holder lets go just after its commit, so a change is the sign to ask again.
+      let stop = (): void => undefined;
+      const changed = new Promise<unknown>((resolve) => (stop = this.replica.onChange(resolve)));
+      await withTimeout(changed, LONGEST_PAUSE_MS * (1 + Math.random()));
+      stop();
     }
     // Failures are harmless: losing a lease costs one more attempt, and an unreleased lease expires.
     const ignore = (): void => undefined;

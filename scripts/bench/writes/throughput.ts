@@ -7,6 +7,8 @@ import { joinOrgs, orgNames, SHARES, type Workload } from './workloads';
 
 const ROUNDS = 3;
 const SECONDS = 1.5;
+/** For each instance. Until V8 has optimized a write's path, the rate is still rising. */
+const WARM_UP_SECONDS = 5;
 const LONE_ROUNDS = 7;
 const LONE_WRITES = 50;
 
@@ -29,7 +31,7 @@ async function sampleBuilds(
   );
   for (const deployment of deployments) {
     await joinOrgs(deployment.instances[0], orgNames(orgs));
-    await deployment.sustain(orgNames(orgs), SECONDS);
+    await deployment.sustain(orgNames(orgs), WARM_UP_SECONDS * instances);
   }
   const samplers = deployments.map((deployment) => ({
     name: `${name}, ${deployment.build.name}`,

@@ -40,8 +40,12 @@ export interface AssetKind<
   /**
    * Fetches what the full view needs, and returns a function that builds it from the summary. That
    * function makes the access checks, so that no `await` comes between them and the response.
-   */
-  details(context: ReadContext, asset: Asset): Promise<(summary: Summary) => NoInfer<View>>;
+   A new asset is in no container yet. */
+  details(
+    context: ReadContext,
+    asset: Asset,
+    isNew: boolean,
+  ): Promise<(summary: Summary) => NoInfer<View>>;
 }
 
 /** Infers the type parameters from a kind's schemas, and checks its methods against them. */

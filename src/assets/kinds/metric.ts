@@ -59,8 +59,8 @@ export const metric = assetKind({
     setOrigin(context, next, earlier);
   },
 
-  async details(context, asset) {
-    const containers = await containersOf(context, asset.org, [asset]);
+  async details(context, asset, isNew) {
+    const containers = isNew ? [] : await containersOf(context, asset.org, [asset]);
     return (summary) => {
       // Leave out containers that are readable only by public link, as every list does.
       const readable = whichMay(context, containers, 'read', { ignorePublicGrants: true });

@@ -18,14 +18,11 @@ export class BothSides {
   private readonly expansions = new Map<string, string[]>();
   private readonly typeGraphs = new Map<string, TypeGraph>();
   private readonly containers = new Map<string, Map<string, Set<string>>>();
-  private readonly readActions: readonly string[];
 
   constructor(
     readonly before: Engine,
     readonly after: Engine,
-  ) {
-    this.readActions = this.actionsOf(READ);
-  }
+  ) {}
 
   *find<const F extends RuleFilter>(filter: F): Generator<Found<F>> {
     yield* this.before.rules.find(filter);
@@ -180,7 +177,9 @@ export class BothSides {
   }
 
   private coversRead(action: string): boolean {
-    return action === ANY || this.actionsOf(action).some((each) => this.readActions.includes(each));
+    return (
+      action === ANY || this.actionsOf(action).some((each) => this.actionsOf(READ).includes(each))
+    );
   }
 
   /** The permissions that all containers of one type hold. */

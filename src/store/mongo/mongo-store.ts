@@ -36,6 +36,8 @@ export class MongoStore implements Store {
   private readonly rules: RuleCollection;
   private readonly documents: DocumentCollection;
   private readonly writer: Writer;
+  /** The revision that this instance's latest commit leads to. Watchers are not woken for it. */
+  private ownRevision: number | undefined;
   private readonly closing = new AbortController();
 
   constructor(
@@ -73,11 +75,18 @@ export class MongoStore implements Store {
     return this.guarded(() => inTime(this.readHead({})));
   }
 
-  commit(...group: Group): Promise<'committed' | 'outdated'> {
-    return this.guarded(() => {
-      for (const { put } of group) put.forEach(requireStorable);
-      return commitGroup(this.writer, group);
-    });
+  async commit(...group: Group): Promise<'committed' | 'outdated'> {
+    // Set first, since the change stream may tell of the commit before its answer comes.
+    this.ownRevision = group[0].change.revision + group.length - 1;
+    let outcome: 'committed' | 'outdated' | undefined;
+    try {
+      return (outcome = await this.guarded(() => {
+        for (const { put } of group) put.forEach(requireStorable);
+        return commitGroup(this.writer, group);
+      }));
+    } finally {
+      if (outcome !== 'committed') this.ownRevision = undefined;
+    }
   }
 
   changesAfter(revision: number, limit: number): Promise<Change[]> {
@@ -151,7 +160,10 @@ export class MongoStore implements Store {
       const reason = failure(this.address, error).message;
       this.logger.warn({ reason }, 'lost the change stream, and will open another');
     };
-    void watchHead(this.collections.head, { wake, lost, signal });
+    const unlessOwn = (revision: unknown): void => {
+      if (revision === undefined || revision !== this.ownRevision) wake();
+    };
+    void watchHead(this.collections.head, { wake: unlessOwn, lost, signal });
     return () => stopping.abort();
   }
 

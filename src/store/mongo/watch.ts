@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Collections } from './collections';
+import type { HeadRow } from './collections';
 import { inBackground, inTime } from './deadline';
 
 /**
@@ -7,9 +8,13 @@ import { inBackground, inTime } from './deadline';
  */
 const AWAIT_MS = 1_000;
 const REOPEN_MS = 500;
+const NEW_REVISION = {
+  $project: { _id: 1, revision: '$updateDescription.updatedFields.revision' },
+};
 
 export interface Watcher {
-  wake: () => void;
+  /** Given the head's new revision, if the event tells it. */
+  wake: (revision: unknown) => void;
   /** Called once for each change stream that worked and then broke. */
   lost: (error: unknown) => void;
   signal: AbortSignal;
@@ -27,12 +32,14 @@ export async function watchHead(
     let worked = false;
     let close = (): void => undefined;
     try {
-      const events = head.watch([{ $project: { _id: 1 } }], { maxAwaitTimeMS: AWAIT_MS });
+      const events = head.watch<HeadRow, { revision?: unknown }>([NEW_REVISION], {
+        maxAwaitTimeMS: AWAIT_MS,
+      });
       close = () => inBackground(events.close());
       signal.addEventListener('abort', close);
       while (!signal.aborted) {
         const event = await inTime(events.tryNext());
-        if ((event !== null || !worked) && !signal.aborted) wake();
+        if ((event !== null || !worked) && !signal.aborted) wake(event?.revision);
         worked = true;
         // A stream that the server has ended answers `null` at once, for ever.
         if (events.closed) throw new Error('the server ended the change stream');
