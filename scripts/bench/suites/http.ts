@@ -112,7 +112,7 @@ export const run: Suite = async (scratch) => {
     setting: `one decision over HTTP with a stored key, at ${figure(RULES)} rules and ${FLAT_OUT.connections} connections; ${allowed}% allowed, and ${allowedInBatches}% in batches of ${BATCH}; Cerbos gave our answers. A second: ${rates}`,
     timings,
     targets: [
-      ratio('requests a second against Cerbos', [ofCerbos, ours], 'at least', 3),
+      ratio('requests a second against Cerbos', [ofCerbos, ours], 'at least', 3.5),
       ratio('requests a second against bare node:http', [ofBare, ours], 'at least', 0.5),
       ratio(
         'decisions a second in batches against Cerbos',
