@@ -1,3 +1,4 @@
+import { IndexedTimeline } from '../../src/engine/indexed/timeline';
 import { ok, statusOf } from '../support/calls';
 import { temporaryFolders } from '../support/folders';
 import { HOUR, inHours, serverWithPeople, START } from '../support/server';
@@ -10,6 +11,8 @@ const share = (by, path, subject, role, more = {}) =>
   put(by, `${path}/sharing`, { subjects: [subject], role, ...more });
 const chatOf = (user) => ok(server.as(user).post('chats', { id: 'h', name: 'H', prompt: 'Hi' }));
 const deny = (type, id, action) => ({ type, id, action, effect: 'deny' });
+
+afterEach(() => jest.restoreAllMocks());
 
 describe('an admin whose own membership expires', () => {
   beforeEach(() => server.add(`g, user:tim, role:workspace_admin, acme, ${inHours(1)}`));
@@ -39,10 +42,10 @@ describe('an admin whose own membership expires', () => {
         `p, members, acme, dashboard, d${n}, read, allow`,
       ]),
     );
-    const timelines = jest.spyOn(server.runtime.ledger.engine.lists, 'timelineOf');
+    const timelines = jest.spyOn(IndexedTimeline.prototype, 'forecast');
     await server.add(...people.map((n) => `g, user:v${n}, team:t, acme`));
     expect(await statusOf(server.as('tim').delete('roles/out'))).toBe(204);
-    expect(timelines.mock.calls.length).toBeLessThan(10);
+    expect(new Set(timelines.mock.contexts).size).toBeLessThan(10);
   });
 
   test('may give a permanent member an empty role', async () => {
@@ -68,7 +71,7 @@ test('a change that only takes away is vetted without a single forecast', async 
   await chatOf('fay');
   await server.add('g, user:cy, team:t, acme', 'g, user:ben, team:t, acme');
   await share('fay', 'chats/h', 'team:t', 'owner');
-  const forecasts = jest.spyOn(server.runtime.ledger.engine.lists, 'timelineOf');
+  const forecasts = jest.spyOn(IndexedTimeline.prototype, 'forecast');
   expect(await statusOf(server.as('ana').delete('teams/t'))).toBe(204);
   expect(await statusOf(server.as('ana').delete('members/cy'))).toBe(204);
   expect(forecasts).not.toHaveBeenCalled();
