@@ -1,4 +1,4 @@
-import { Enforcer } from 'casbin';
+import { DefaultEffectorStream } from 'casbin';
 import { ask, commit, policyOf, rule, times } from './rules';
 
 const share = 'p team:growth acme metric m can_view allow';
@@ -48,11 +48,11 @@ test('a deny on every id counts while it is among many named ids, and not after'
   expect(reasons).toEqual(['denied', 'granted', 'denied']);
 });
 
-test('Casbin hears a repeated question each time, and nothing is allowed against its word', async () => {
+test("Casbin's effector decides a repeated question each time, and nothing is allowed against its word", async () => {
   const { engine } = await policyOf([share, joined]);
-  const enforce = jest.spyOn(Enforcer.prototype, 'enforceExSync');
+  const enforce = jest.spyOn(DefaultEffectorStream.prototype, 'current');
   expect(engine.checkAll([question, question]).map(({ allowed }) => allowed)).toEqual([true, true]);
   expect(enforce).toHaveBeenCalledTimes(2);
-  enforce.mockReturnValue([false, []]);
+  enforce.mockReturnValue(false);
   expect(engine.check(question).allowed).toBe(false);
 });
