@@ -46,9 +46,7 @@ export function withRelated({ hooks, replica }: AttemptOptions, scope: Scope): S
 
 /** Cached documents have no drafts, so no write can build on a pending change to one. */
 export function changesCached({ replica }: AttemptOptions, { commit }: Pending): boolean {
-  return commit.change.documents.some(({ kind }) =>
-    replica.cached.kinds.some(({ name }) => name === kind),
-  );
+  return commit.change.documents.some(({ kind }) => replica.cached.holdsKind(kind));
 }
 
 function touches({ commit }: Pending, { kind, org, ids }: DocumentQuery): boolean {

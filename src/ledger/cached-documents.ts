@@ -48,6 +48,10 @@ export class CachedDocuments implements CachedReader {
     return (this.tables.get(tableKey(kind, org))?.byId ?? new Map()) as ReadonlyMap<string, Value>;
   }
 
+  holdsKind(kind: string): boolean {
+    return this.kinds.some(({ name }) => name === kind);
+  }
+
   *addresses(): Generator<Address> {
     for (const { kind, org, byId } of this.tables.values()) {
       for (const id of byId.keys()) yield { kind, org, id };

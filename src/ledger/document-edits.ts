@@ -50,7 +50,7 @@ export class DocumentEdits {
     return [...this.edits.values()].map((edit) => {
       const { kind, org, id } = edit;
       if (!('body' in edit)) return { kind, org, id, deleted: true };
-      const isCached = this.cached.kinds.some(({ name }) => name === kind);
+      const isCached = this.cached.holdsKind(kind);
       return { kind, org, id, deleted: false, ...(isCached && { body: edit.body }) };
     });
   }

@@ -3,7 +3,7 @@ import { Visibility } from '../engine/visibility';
 import type { Context } from '../operation/context';
 import type { ObjectAddress } from '../policy/object';
 import { MatchView } from '../policy/rule-schema';
-import { prefixOf } from '../policy/subject';
+import { isGroup } from '../policy/subject';
 import { knownPartners } from './recipients';
 import { isMember, ROLES, userOf } from './rights';
 
@@ -33,8 +33,7 @@ export function viewUserAccess(
   // Teams and roles in the chain from the user to a rule are shown only to a caller who may list
   // them.
   const visibility = new Visibility(engine, userOf(context), org);
-  const isSeen = (subject: string): boolean =>
-    visibility.seesDirectory() || !['team', 'role'].includes(prefixOf(subject));
+  const isSeen = (subject: string): boolean => visibility.seesDirectory() || !isGroup(subject);
   const showsPartners = knownPartners(context, org).length > 0;
   const { matches } = engine.lists.explain({ user, org, type, id, action: 'owner' });
   // A guest sees the result and the rules that name the object or a folder above it, but not who holds which role in the org.

@@ -2,12 +2,12 @@ import { Problem } from '../core/errors';
 import type { Engine } from '../engine/engine';
 import type { WriteContext } from '../operation/context';
 import { named, type ObjectAddress } from '../policy/object';
-import { prefixOf } from '../policy/subject';
+import { isGroup } from '../policy/subject';
 import { type Share, sharesOn } from './shares';
 
 /** A team or role counts as an owner only while someone is in it. */
 function reachesAUser(engine: Engine, org: string, subject: string): boolean {
-  if (!['team', 'role'].includes(prefixOf(subject))) return true;
+  if (!isGroup(subject)) return true;
   for (const rule of engine.rules.find({ kind: 'membership', org, group: subject })) {
     if (engine.isInForce(rule) && reachesAUser(engine, org, rule.subject)) return true;
   }

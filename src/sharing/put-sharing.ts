@@ -9,7 +9,7 @@ import { warningsField, withWarnings } from '../operation/warnings';
 import { Name } from '../policy/names';
 import { isAssetType, type ObjectAddress } from '../policy/object';
 import { endOf, ruleKey, SOURCE } from '../policy/rule';
-import { nameIn, prefixOf, STANDING } from '../policy/subject';
+import { isGroup, nameIn, STANDING } from '../policy/subject';
 import {
   excusedFor,
   mayNameOwner,
@@ -57,8 +57,8 @@ function recipientError(context: Context, org: string, subject: string): string 
     );
     return belongs ? undefined : `${quoted(user)} is not a member of the org or of a partner`;
   }
-  const isGroup = subject === STANDING.members || ['team', 'role'].includes(prefixOf(subject));
-  return isGroup ? undefined : 'must be user:NAME, team:NAME, role:NAME or members';
+  const isKnown = subject === STANDING.members || isGroup(subject);
+  return isKnown ? undefined : 'must be user:NAME, team:NAME, role:NAME or members';
 }
 
 /**

@@ -1,7 +1,7 @@
 import { conditionOf } from '../conditions/condition';
 import { callOf, type Expr, nodesOf, OPERATOR, pathOf, stringOf } from '../conditions/syntax';
 import { type Rule, whenOf } from '../rule';
-import { prefixOf } from '../subject';
+import { isGroup } from '../subject';
 
 function isGroups(expr: Expr): boolean {
   return pathOf(expr)?.join('.') === 'user.groups';
@@ -46,15 +46,11 @@ export function groupNamesIn(condition: Expr): { name: string; expr: Expr }[] {
   });
 }
 
-export function isGroupName(name: string): boolean {
-  return ['team', 'role'].includes(prefixOf(name));
-}
-
 /** The teams and roles that a rule's condition names. */
 export function groupsTestedBy(rule: Rule): string[] {
   const when = whenOf(rule);
   if (when === undefined) return [];
   return groupNamesIn(conditionOf(when).parsed.expr)
     .map(({ name }) => name)
-    .filter(isGroupName);
+    .filter(isGroup);
 }

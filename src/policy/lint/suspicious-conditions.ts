@@ -19,7 +19,8 @@ import {
   pathOf,
 } from '../conditions/syntax';
 import { whenOf } from '../rule';
-import { groupNamesIn, isGroupName } from './group-names';
+import { isGroup } from '../subject';
+import { groupNamesIn } from './group-names';
 import type { LintInput, Warning } from './warning';
 
 type Finding = Pick<Warning, 'code' | 'message'> & { part: Expr };
@@ -158,7 +159,7 @@ function failingParts({ parsed }: Condition): Finding[] {
 
 function* bareGroups({ parsed }: Condition): Generator<Finding> {
   for (const { name, expr: part } of groupNamesIn(parsed.expr)) {
-    if (isGroupName(name)) continue;
+    if (isGroup(name)) continue;
     const message = `${quoted(name)} is never in user.groups, whose names all start with team: or role:`;
     yield { part, code: 'group_prefix', message };
   }
